@@ -7,7 +7,7 @@ from dtsize._kernels import _layout as layout
 from dtsize._kernels._elementary import Random
 from dtsize._kernels._jit import bare_helper, bare_kernel, keep_apart, keep_small
 from dtsize._kernels._layout import COORDINATES, DENSITY, LANES, LIKELIHOOD, TARGET, Machine
-from dtsize._kernels._machine import execute, run
+from dtsize._kernels._machine import execute, run, take_study
 from dtsize._kernels._mode import find_mode
 from dtsize._kernels._proposal import copy, dot, draw, largest, pick, refit, to_weights, total_of
 from dtsize._kernels._tables import tabulate
@@ -120,7 +120,7 @@ def sample_studies(
     keep_small()
     spent = 0
     for study in range(len(counts)):
-        copy(counts[study], machine.counts, counts.shape[1])
+        take_study(machine, counts[study])
         later = min(2.5 * least_share, _CLEAN)
         for transform in range(len(transforms)):
             first, regions = transforms[transform, 0], transforms[transform, 1] - transforms[transform, 0]
@@ -174,7 +174,7 @@ def sample_studies(
                     for done in range(0, draws, LANES):
                         _weigh(machine, first + r, proposals[r], bank, start + done, variant, samples[4])
                         to_weights(samples[4], typical, 1.0, samples[2 + side][used + done :], LANES)
-                        execute(target, 0, len(target), machine.rows, machine.counts, LANES)
+                        execute(target, 0, len(target), machine.rows, LANES)
                         copy(machine.rows[TARGET], samples[side][used + done :], LANES)
                         spent += 1
                 used += draws

@@ -7,55 +7,69 @@ import math
 
 from dtsize._helpers import Floats
 from dtsize._kernels import _layout as op
-from dtsize._kernels._elementary import exp, log
-from dtsize._kernels._jit import bare_helper, bare_kernel, keep_apart
+from dtsize._kernels._cells import plan_product, weigh_cells
+from dtsize._kernels._elementary import exp, log, log_of_major
+from dtsize._kernels._jit import bare_helper, bare_kernel, keep_apart, keep_small
 from dtsize._kernels._layout import Machine
+from dtsize._kernels._vectors import WIDTH, load, root, store, where
 
 
 @bare_kernel
-def execute(code: Floats, start: int, stop: int, rows: Floats, counts: Floats, lanes: int) -> None:
-    """Run some instructions on the first `lanes` lanes."""
+def execute(code: Floats, start: int, stop: int, rows: Floats, lanes: int) -> None:
+    """Run some instructions on the first `lanes` lanes, and on the rest of their last vector."""
+    keep_small()
     keep_apart()
     for step in range(start, stop):
-        kind, k = int(code[step, 0]), code[step, 8]
-        out, a, b = rows[int(code[step, 1])], rows[int(code[step, 2])], rows[int(code[step, 5])]
-        sa, oa, sb, ob = code[step, 3], code[step, 4], code[step, 6], code[step, 7]
-        if kind == op.ADD_COUNT_LOG:
-            k, kind = counts[int(k)], op.ADD_LOG
-            if k == 0:
-                kind, b, sb, ob = op.ADD, a, 0.0, 0.0
+        line = code[step]
+        kind, out = int(line[0]), rows[int(line[1])]
+        a, sa, oa = rows[int(line[2])], line[3], line[4]
+        b, sb, ob = rows[int(line[5])], line[6], line[7]
+        c, sc, oc = rows[int(line[8])], line[9], line[10]
+        j, k, starts = line[11], line[12], range(0, lanes, WIDTH)
         if kind == op.MULTIPLY:
-            for i in range(lanes):
-                out[i] = (sa * a[i] + oa) * (sb * b[i] + ob)
+            for i in starts:
+                store(out, i, (sa * load(a, i) + oa) * (sb * load(b, i) + ob))
+        elif kind == op.MIX:
+            for i in starts:
+                x = sa * load(a, i) + oa
+                store(out, i, x * load(b, i) + (1 - x) * load(c, i))
+        elif kind == op.MULTIPLY_ADD:
+            for i in starts:
+                store(out, i, (sa * load(a, i) + oa) * (sb * load(b, i) + ob) + (sc * load(c, i) + oc))
         elif kind == op.ADD:
-            for i in range(lanes):
-                out[i] = sa * a[i] + (sb * b[i] + (oa + ob))
+            for i in starts:
+                store(out, i, sa * load(a, i) + (sb * load(b, i) + (oa + ob)))
         elif kind == op.ADD_LOG:
-            for i in range(lanes):
-                y = sb * b[i] + ob
-                total = sa * a[i] + oa + k * log(y)
-                out[i] = total if y > 0 else -math.inf
+            for i in starts:
+                x = sb * load(b, i) + ob
+                store(out, i, where(x > 0, load(a, i) + j * log(x), -math.inf))
         elif kind == op.DIVIDE:
-            for i in range(lanes):
-                out[i] = (sa * a[i] + oa) / (sb * b[i] + ob)
-        elif kind == op.DECAY:
-            for i in range(lanes):
-                out[i] = exp(-abs(sa * a[i] + oa))
+            for i in starts:
+                store(out, i, (sa * load(a, i) + oa) / (sb * load(b, i) + ob))
         elif kind == op.LOGISTIC:
-            for i in range(lanes):
-                y = b[i]
-                out[i] = (1.0 if sa * a[i] + oa > 0 else y) / (1 + y)
+            for i in starts:
+                x = sa * load(a, i) + oa
+                y = exp(-abs(x))
+                store(out, i, where(x > 0, 1.0, y) / (1 + y))
+        elif kind == op.ADD_LOGIT:
+            for i in starts:  # The smaller of c and 1 − c may have rounded to 0, so b gives its log.
+                x, y = sb * load(b, i) + ob, load(c, i)
+                larger = log_of_major(where(x > 0, y, 1 - y))
+                store(out, i, load(a, i) + where(x > 0, -k, j) * x + (j + k) * larger)
         elif kind == op.MINIMUM:
-            for i in range(lanes):
-                x, y = sa * a[i] + oa, sb * b[i] + ob
-                out[i] = x if x < y else y
+            for i in starts:
+                x, y = sa * load(a, i) + oa, sb * load(b, i) + ob
+                store(out, i, where(x < y, x, y))
         elif kind == op.REQUIRE:
-            for i in range(lanes):
-                x = sa * a[i] + oa
-                out[i] = x if sb * b[i] + ob > 0 else -math.inf
+            for i in starts:
+                met = (sb * load(b, i) + ob > 0) & (sc * load(c, i) + oc > 0)
+                store(out, i, where(met, load(a, i), -math.inf))
+        elif kind == op.ROOT:
+            for i in starts:
+                store(out, i, root(sa * load(a, i) + oa))
         else:
-            for i in range(lanes):
-                out[i] = math.sqrt(sa * a[i] + oa)
+            for i in starts:
+                store(out, i, exp(-abs(sa * load(a, i) + oa)))
 
 
 @bare_helper
@@ -66,6 +80,18 @@ def run(machine: Machine, region: int, lanes: int, stages: int) -> None:
         if (stages >> stage) & 1:
             program = 1 + 3 * region + stage if stage < 3 else 0
             start, stop = machine.spans[program], machine.spans[program + 1]
-            execute(machine.code, start, stop, machine.rows, machine.counts, lanes)
+            execute(machine.code, start, stop, machine.rows, lanes)
     if stages & op.CELLS and len(machine.work):
         machine.weigh(machine.counts, machine.rows, machine.size, lanes, machine.work, machine.cells, False)
+    elif stages & op.CELLS:
+        weigh_cells(machine.cells, machine.counts, machine.plan, machine.rows[op.LIKELIHOOD], lanes)
+
+
+@bare_helper
+def take_study(machine: Machine, study: Floats) -> None:
+    """Give a machine the data set that it is to work on."""
+    keep_small()
+    for i in range(len(study)):
+        machine.counts[i] = study[i]
+    if not len(machine.work):
+        plan_product(study, machine.plan)

@@ -9,6 +9,7 @@ from dtsize._helpers import Floats
 from dtsize._kernels._elementary import Random, exp, uniform
 from dtsize._kernels._jit import bare_helper, keep_apart, keep_small, summing_helper
 from dtsize._kernels._layout import COORDINATES
+from dtsize._kernels._vectors import WIDTH, filled, load, store
 
 
 @summing_helper
@@ -125,17 +126,19 @@ def draw(proposal: Floats, bank: Floats, start: int, variant: int, rows: Floats,
 
     `variant` flips and rotates the bank's axes, so that studies do not share one sampling error.
     """
+    keep_small()
     keep_apart()
     size = proposal.shape[1]
-    for i in range(size):
-        out, centre = rows[COORDINATES + i], proposal[size, i]
-        for lane in range(lanes):
-            out[lane] = centre
-        for j in range(i + 1):
-            source = bank[(j + (variant >> 40)) % size][start:]
-            weight = proposal[i, j] if (variant >> j) & 1 else -proposal[i, j]
-            for lane in range(lanes):
-                out[lane] += weight * source[lane]
+    turn = (variant >> 40) % size
+    for lane in range(0, lanes, WIDTH):
+        for j in range(size):
+            source = bank[j + turn - (size if j + turn >= size else 0)]
+            store(rows[COORDINATES + j], lane, (2.0 * (variant >> j & 1) - 1) * load(source, start + lane))
+        for i in range(size - 1, -1, -1):  # Upwards, so that each row is read before it is replaced.
+            total = filled(proposal[size, i])
+            for j in range(i + 1):
+                total += proposal[i, j] * load(rows[COORDINATES + j], lane)
+            store(rows[COORDINATES + i], lane, total)
 
 
 @bare_helper

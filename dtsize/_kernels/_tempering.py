@@ -11,7 +11,7 @@ from dtsize._kernels import _moves as moves
 from dtsize._kernels._elementary import Random, uniform
 from dtsize._kernels._jit import bare_helper, bare_kernel, keep_small
 from dtsize._kernels._layout import COORDINATES, LANES, LIKELIHOOD, Machine
-from dtsize._kernels._machine import run
+from dtsize._kernels._machine import run, take_study
 from dtsize._kernels._moves import enter, move
 from dtsize._kernels._proposal import centred_sum, copy, largest, pick, to_weights, total_of
 
@@ -69,6 +69,7 @@ def _choose(skill: Floats, slowest: int, random: Random) -> int:
 @bare_kernel
 def temper(
     machine: Machine,
+    study: Floats,
     transforms: Ints,
     skill: Floats,
     mirror: Ints,
@@ -92,6 +93,7 @@ def temper(
     the number of visits.
     """
     keep_small()
+    take_study(machine, study)
     rows, size, count = machine.rows, machine.size, particles.shape[1]
     weights, travelled = scratch[3], scratch[4]
     for start in range(0, count, LANES):

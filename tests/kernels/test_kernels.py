@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from dtsize._kernels import layout
+from dtsize._kernels import WIDTH, layout
 from dtsize._kernels._machine import execute
 from dtsize.model import draw_data, draw_logits, from_logits, merge
 from dtsize.posteriors._sampling._compiled import CompiledModel
@@ -15,11 +15,11 @@ from tests.features import FEATURES, STRONGYLOIDES
 
 
 def _apply(operation, values, second=layout.ZERO):
-    rows = np.zeros((3, len(values)))
-    rows[1] = values
+    rows = np.zeros((3, len(values) + WIDTH))
+    rows[1, : len(values)] = values
     first = layout.ZERO if second else 1
-    execute(np.array([[operation, 2, first, 1, 0, second, 1, 0, 1.0]]), 0, 1, rows, np.zeros(1), len(values))
-    return rows[2]
+    execute(np.array([[operation, 2, first, 1, 0, second, 1, 0, 0, 0, 0, 1.0, 0]]), 0, 1, rows, len(values))
+    return rows[2, : len(values)]
 
 
 def test_log_and_exp_are_accurate():

@@ -1,13 +1,14 @@
 """All the transforms of a model, compiled and ready for the kernels."""
 
 import functools
+import math
 import threading
 
 import numpy as np
 from scipy import special
 
 from dtsize._helpers import Floats, Ints, sobol
-from dtsize._kernels import LANES, Machine, execute, group_layout, layout, weigher
+from dtsize._kernels import LANES, WIDTH, Machine, execute, group_layout, layout, plan_length, plan_product, weigh_cells, weigher
 from dtsize.model import DataSets, Merged, Model, Target, from_logits, groups, mirror, prior_pool
 from dtsize.posteriors._sampling._programs import Programs
 from dtsize.posteriors._sampling._transforms import Region, candidates, regions
@@ -59,7 +60,8 @@ class CompiledModel:
         self.starts, self.masses = np.array(starts), np.array(masses)
         self._code = np.concatenate(code)
         self._spans = np.cumsum([0, *map(len, code)])
-        self._cost = 2 + 0.04 * self.size**2 + _cost(code[0]) + float(np.mean([_cost(c) for c in code[2::3]]))
+        steps = _cost(code[0]) + float(np.mean([_cost(c) for c in code[2::3]]))
+        self._cost = 2 + 0.02 * self.size**2 + 0.3 * math.sqrt(len(code[0])) + steps
 
     def _traced(self, region: Region, theta: Floats, everywhere: bool) -> list[Floats] | None:
         if region.reference is not None:
@@ -87,16 +89,24 @@ class CompiledModel:
         return self._located(code, logits, np.array(study, dtype=float))
 
     def _located(self, code: Floats, logits: Floats, study: Floats) -> tuple[Floats, Floats]:
-        rows = self._rows(code, logits.shape[1])
-        coordinates, _, back = rows[layout.COORDINATES :][: 3 * self.size].reshape(3, self.size, -1)
+        count = logits.shape[1]
+        rows = self._rows(code, count + -count % WIDTH)
+        coordinates, _, back = rows[layout.COORDINATES :][: 3 * self.size, :count].reshape(3, self.size, -1)
         back[:] = logits
-        execute(code, 0, len(code), rows, study, rows.shape[1])
-        if self.model.grouped and len(study):
-            rows[layout.LIKELIHOOD] = groups.log_chances(study, rows[self._cells])[0]
+        execute(code, 0, len(code), rows, count)
+        if len(study) and self.model.grouped:
+            rows[layout.LIKELIHOOD, :count] = groups.log_chances(study, rows[self._cells, :count])[0]
+        elif len(study):
+            plan = self._plan()
+            plan_product(study, plan)
+            weigh_cells(rows[self._cells], study, plan, rows[layout.LIKELIHOOD], count)
         with np.errstate(invalid="ignore"):
-            density = rows[layout.DENSITY] + rows[layout.LIKELIHOOD]
+            density = rows[layout.DENSITY, :count] + rows[layout.LIKELIHOOD, :count]
             inside = np.isfinite(density) & (np.abs(back - logits) < 1e-3).all(axis=0)
         return coordinates, np.where(inside, density, -np.inf)
+
+    def _plan(self) -> Ints:
+        return np.empty(plan_length(self._cells.stop - self._cells.start), dtype=np.int64)
 
     def _rows(self, code: Floats, length: int) -> Floats:
         # The target's program needs a few scratch rows of its own.
@@ -126,7 +136,7 @@ class CompiledModel:
             cells = _aligned(group_layout.kinds_in(studies[0]) + group_layout.SPARE_ROWS, _ROW)
             work = _aligned(group_layout.work_rows(studies), group_layout.WIDTH)
         return Machine(
-            self._code, self._spans, rows, studies[0].copy(), self.size, cells, work, self._weigher
+            self._code, self._spans, rows, studies[0].copy(), self._plan(), self.size, cells, work, self._weigher
         )
 
     def target(self, target: Target) -> Floats:
@@ -147,10 +157,8 @@ def compiled_for(merged: Merged, patterns: tuple[str, ...], *, everywhere: bool 
 
 
 def _cost(code: Floats) -> float:
-    return (
-        0.05 * len(code)
-        + 0.22 * np.isin(code[:, 0], (layout.DECAY, layout.ADD_LOG, layout.ADD_COUNT_LOG)).sum()
-    )
+    slow = np.isin(code[:, 0], (layout.DECAY, layout.LOGISTIC, layout.ADD_LOG, layout.ADD_LOGIT))
+    return 0.05 * len(code) + 0.17 * slow.sum()
 
 
 def _aligned(rows: int, length: int) -> Floats:

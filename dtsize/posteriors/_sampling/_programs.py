@@ -45,19 +45,14 @@ class Programs:
         return {place: tape.read(row) for place, row in rows.items()}
 
     def likelihood(self) -> Floats:
-        """Parameters to cell probabilities and the log likelihood, or to the inputs of that of groups."""
+        """Parameters to the cells' probabilities, or to the inputs of the likelihood of groups."""
         tape = Tape()
         theta = self._theta(self._read(tape, self.parameters))
         if self.model.grouped:
-            inputs = groups.formulas(self.model, self.patterns, theta)
-            return tape.assemble(dict(enumerate(inputs, self.first_cell)), self.scratch)
-        cells = [cell for population in self.model.cells(theta, self.patterns) for cell in population]
-        total: Any = 0.0
-        for index, cell in enumerate(cells):
-            total = tape.record(layout.ADD_COUNT_LOG, total, cell, index)
-        return tape.assemble(
-            {layout.LIKELIHOOD: total, **dict(enumerate(cells, self.first_cell))}, self.scratch
-        )
+            outputs = groups.formulas(self.model, self.patterns, theta)
+        else:
+            outputs = [cell for population in self.model.cells(theta, self.patterns) for cell in population]
+        return tape.assemble(dict(enumerate(outputs, self.first_cell)), self.scratch)
 
     def target(self, target: Target) -> Floats:
         """Parameters to the target's logit."""
@@ -76,11 +71,6 @@ class Programs:
             self._forward(region, solved, warps),
             self._logits(solved, warps),
         ]
-
-    def _logit_density(self, tape: Tape, total: Any, place: int, logit: Traced) -> Traced:
-        a, b = self.priors[place].a, self.priors[place].b
-        tails = np.minimum(a * logit, -b * logit)
-        return tape.add_log(total + tails, -(a + b), 1 + tape.record(layout.DECAY, logit))
 
     def _forward(self, region: Region, solved: set[int], warps: dict[int, Warp]) -> Floats:
         tape, model = Tape(), self.model
@@ -111,7 +101,7 @@ class Programs:
                 density = tape.add_log(density, prior.a - 1, theta[place])
                 density = tape.add_log(density, prior.b - 1, 1 - theta[place])
             else:
-                density = self._logit_density(tape, density, place, y[place])
+                density = tape.add_logit(density, prior.a, prior.b, theta[place], y[place])
         if solved or warps:
             jacobian = jacobian / stretch
             density = tape.add_log(density, -0.5, jacobian * jacobian)
@@ -129,8 +119,8 @@ class Programs:
         logits = {place: tape.logit(theta[place]) if place in solved else y[place] for place in y}
         logits |= {place: warp.undo(y[place])[0] for place, warp in warps.items()}
         density: Any = 0.0
-        for place, logit in logits.items():
-            density = self._logit_density(tape, density, place, logit)
+        for place, prior in self.priors.items():
+            density = tape.add_logit(density, prior.a, prior.b, theta[place], logits[place])
         outputs = {row: logits[place] for place, row in self.logits.items()}
         return tape.assemble({**outputs, layout.LOGIT_DENSITY: density}, self.scratch)
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from dtsize._helpers import Floats, Ints
-from dtsize._kernels import FINE_BINS, LANES, MOST_BOOST, MOST_REGIONS, sample_studies, temper
+from dtsize._kernels import FINE_BINS, LANES, MOST_BOOST, MOST_REGIONS, layout, sample_studies, temper
 from dtsize.posteriors._sampling._compiled import BANK_SIZE, CompiledModel
 
 
@@ -91,7 +91,7 @@ def weigh(
 
 def adapt(compiled: CompiledModel, transform: int, data: Floats, rng: np.random.Generator) -> Weighed:
     """Fit each study's proposal in one transform, and stop there."""
-    return weigh(compiled, np.array([transform]), np.zeros((0, 9)), data, 0, 0, 0, np.zeros(1), rng)
+    return weigh(compiled, np.array([transform]), np.zeros((0, layout.FIELDS)), data, 0, 0, 0, np.zeros(1), rng)
 
 
 def run_tempering(
@@ -110,6 +110,7 @@ def run_tempering(
     kept = np.empty((size, most_visits * count))
     used, ess, log_evidence, visits = temper(
         machine,
+        study,
         compiled.transforms,
         skill,
         compiled.mirror,

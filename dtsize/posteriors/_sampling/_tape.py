@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,7 @@ class Traced:
 
     def __add__(self, other: Any) -> Any:
         if isinstance(other, Traced):
-            return self.tape.record(op.ADD, self, other)
+            return self.tape.add(self, other)
         return Traced(self.tape, self.slot, self.scale, self.offset + other)
 
     def __mul__(self, other: Any) -> Any:
@@ -70,24 +70,65 @@ _OPERATORS: dict[np.ufunc, Any] = {
 }
 
 
+class _Operand(NamedTuple):
+    slot: int
+    scale: float
+    offset: float
+
+    @property
+    def is_plain(self) -> bool:
+        return self.scale == 1 and self.offset == 0
+
+
+class _Instruction(NamedTuple):
+    kind: int
+    inputs: tuple[_Operand, _Operand, _Operand]
+    j: float
+    k: float
+
+
 class Tape:
     """One program being traced. Inputs have slots −1 − row; results are numbered from 0."""
 
     def __init__(self) -> None:
-        self._slots: dict[tuple[Any, ...], int] = {}
+        self._slots: dict[_Instruction, int] = {}
+        self._instructions: list[_Instruction] = []
 
     def read(self, row: int) -> Traced:
         """The values that a row holds when the program starts."""
         return Traced(self, -1 - row)
 
-    def record(self, kind: int, a: Any, b: Any = 0.0, k: float = 0.0) -> Traced:
+    def record(self, kind: int, a: Any, b: Any = 0.0, c: Any = 0.0, j: float = 0.0, k: float = 0.0) -> Traced:
         """The result of an instruction, which is reused if it was seen before."""
-        key = (kind, *_operand(a), *_operand(b), k)
-        return Traced(self, self._slots.setdefault(key, len(self._slots)))
+        instruction = _Instruction(kind, (_operand(a), _operand(b), _operand(c)), j, k)
+        slot = self._slots.setdefault(instruction, len(self._slots))
+        if slot == len(self._instructions):
+            self._instructions.append(instruction)
+        return Traced(self, slot)
+
+    def _inputs(self, value: Any, kind: int) -> list[Traced]:
+        """Those of the instruction behind a value, if it is of this kind."""
+        if not isinstance(value, Traced) or value.slot < 0 or self._instructions[value.slot].kind != kind:
+            return []
+        return [Traced(self, *operand) for operand in self._instructions[value.slot].inputs]
+
+    def _plain(self, value: Any) -> Any:
+        return value if _operand(value).is_plain or value == 0 else self.record(op.ADD, value)
+
+    def add(self, x: Traced, y: Traced) -> Traced:
+        """x + y, in one instruction with the products that they may be."""
+        first, second = self._inputs(x, op.MULTIPLY), self._inputs(y, op.MULTIPLY)
+        if first and second and _operand(1 - first[0]) == _operand(second[0]):
+            if all(_operand(value).is_plain for value in (x, y, first[1], second[1])):
+                return self.record(op.MIX, first[0], first[1], second[1])
+        for product, factors, rest in ((y, second, x), (x, first, y)):
+            if factors:
+                return self.record(op.MULTIPLY_ADD, factors[0] * product.scale, factors[1], rest + product.offset)
+        return self.record(op.ADD, x, y)
 
     def logistic(self, x: Any) -> Traced:
         """The proportion whose logit is x."""
-        return self.record(op.LOGISTIC, x, self.record(op.DECAY, x))
+        return self.record(op.LOGISTIC, x)
 
     def logit(self, p: Any) -> Traced:
         """log(p / (1 − p)), and finite at both ends."""
@@ -95,28 +136,35 @@ class Tape:
 
     def add_log(self, total: Any, k: float, x: Any) -> Traced:
         """total + k log x, or −∞ unless x is positive."""
-        return self.record(op.ADD_LOG, total, x, k) if k else self.record(op.REQUIRE, total, x)
+        total = self._plain(total)
+        if k:
+            return self.record(op.ADD_LOG, total, x, j=k)
+        earlier = self._inputs(total, op.REQUIRE)
+        if earlier and _operand(earlier[2]) == _operand(1.0):
+            return self.record(op.REQUIRE, earlier[0], earlier[1], x)
+        return self.record(op.REQUIRE, total, x, 1.0)
+
+    def add_logit(self, total: Any, a: float, b: float, p: Traced, logit: Traced) -> Traced:
+        """total + a log p + b log(1 − p), which the logit keeps right where p rounds to 0 or 1."""
+        return self.record(op.ADD_LOGIT, self._plain(total), logit, self._plain(p), a, b)
 
     def assemble(self, outputs: Mapping[int, Any], scratch: int) -> Floats:
         """The instructions that fill the output rows, using the rows from `scratch` up for the rest."""
         rows: dict[int, int] = {}
         for row, value in outputs.items():
-            plain = isinstance(value, Traced) and value.slot >= 0 and (value.scale, value.offset) == (1, 0)
-            slot = (
-                value.slot if plain and value.slot not in rows else self.record(op.ADD, value, 0.0, row).slot
-            )
-            rows[slot] = row
-        instructions = list(self._slots)
+            operand = _operand(value)
+            own = operand.slot >= 0 and operand.is_plain and operand.slot not in rows
+            rows[operand.slot if own else self.record(op.ADD, value, k=row).slot] = row
 
-        last_use = dict.fromkeys(rows, len(instructions))
-        for slot in reversed(range(len(instructions))):
+        last_use = dict.fromkeys(rows, len(self._instructions))
+        for slot in reversed(range(len(self._instructions))):
             if slot in last_use:
-                for source in instructions[slot][1:5:3]:
-                    last_use.setdefault(source, slot)
+                for source in self._instructions[slot].inputs:
+                    last_use.setdefault(source.slot, slot)
 
-        code = []
+        code: list[float] = []
         unused: list[int] = []
-        for slot, (kind, a, sa, oa, b, sb, ob, k) in enumerate(instructions):
+        for slot, (kind, inputs, j, k) in enumerate(self._instructions):
             if slot not in last_use:
                 continue
             if slot not in rows:  # Never an input's row: a loop that overwrites its input is not vectorised.
@@ -124,13 +172,16 @@ class Tape:
                     unused.append(scratch)
                     scratch += 1
                 rows[slot] = unused.pop()
-            row_a, row_b = (rows[source] if source >= 0 else -1 - source for source in (a, b))
-            code.append((kind, rows[slot], row_a, sa, oa, row_b, sb, ob, k))
-            unused += [rows[source] for source in {a, b} if source >= 0 and last_use[source] == slot]
-        return np.array(code, dtype=float).reshape(-1, 9)
+            code += kind, rows[slot]
+            for source, scale, offset in inputs:
+                code += rows[source] if source >= 0 else -1 - source, scale, offset
+                if source >= 0 and last_use[source] == slot and rows[source] not in unused:
+                    unused.append(rows[source])
+            code += j, k
+        return np.array(code, dtype=float).reshape(-1, op.FIELDS)
 
 
-def _operand(value: Any) -> tuple[int, float, float]:
+def _operand(value: Any) -> _Operand:
     if isinstance(value, Traced):
-        return value.slot, value.scale, value.offset
-    return -1 - op.ZERO, 0.0, float(value)
+        return _Operand(value.slot, value.scale, value.offset)
+    return _Operand(-1 - op.ZERO, 0.0, float(value))
