@@ -1,8 +1,8 @@
 """The multinomial log likelihood of a row of draws.
 
-A logarithm costs as much as a dozen products. So where cells are many and counts small, Π chanceᶜᵒᵘⁿᵗ is built
-by repeated squaring, for all the cells at once, and takes one logarithm. Its exponent is kept apart from its
-mantissa, since it would underflow.
+A logarithm costs as much as a dozen products. So where cells are many and counts small, the likelihood
+itself is built by repeated squaring, for all the cells at once, and takes one logarithm. Its exponent is kept
+apart from its mantissa, since it would underflow.
 """
 
 import math

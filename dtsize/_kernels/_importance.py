@@ -64,7 +64,9 @@ def _adapt(
         old = max(size, size * size / 4) + learnt
         state[1] = refit(machine.rows, COORDINATES, weights, LANES, old / (old + usable), proposal)
         learnt = 0.7 * (learnt + effective) if state[2] > 0.15 else 0.0
-        settled = state[2] > 0.3 and effective < 1.3 * previous and learnt > size * size
+        settled = (
+            state[2] > 0.25 and effective < 1.3 * previous and learnt > min(size * size, 1.6 * effective)
+        )
         if state[2] > 0.55 or settled:
             break
         previous = effective
@@ -156,8 +158,8 @@ def sample_studies(
             outcomes[1, study] = share
             if share < (least_share if transform == 0 else later):
                 continue
-            boost = 1 if share > _CLEAN else 2 if share > 0.35 else 4
-            while boost * share < 0.8 and 4 <= boost < MOST_BOOST:
+            boost = 1 if share > _CLEAN else 2 if share > max(1.75 * least_share, 0.25) else 4
+            while boost * share < max(4 * least_share, 0.6) and 4 <= boost < MOST_BOOST:
                 boost *= 2
             outcomes[2, study] = boost
             if half == 0:
@@ -186,5 +188,4 @@ def sample_studies(
                 outcomes[0, study] = total * total / squares
                 tabulate(samples, used, histogram, probabilities, tables[study])
                 break
-            later = _CLEAN  # A few draws had most of the weight: the next transform must not just miss them.
     return spent

@@ -32,7 +32,8 @@ DENSITY = 1  # Log prior density of the transformed coordinates.
 LOGIT_DENSITY = 2  # Log prior density of the logits.
 LIKELIHOOD = 3  # Log likelihood.
 TARGET = 4  # Logit of the target.
-COORDINATES = 5
+NOISE = 5  # One over the number of specimens.
+COORDINATES = 6
 
 # Program 0 takes parameters to cells. Each region r then has three, from 1 + 3r. These
 # are their bits in a set of stages:

@@ -10,6 +10,7 @@ from dtsize._kernels._machine import run
 from dtsize._kernels._proposal import factor, short_dot
 
 _MOST_STEPS = 70
+_SHORTER = 10  # Halvings of a move that failed.
 _FIRST_SUBJECTS = 300.0  # The likelihood starts out as weak as this many subjects', and is then raised.
 
 
@@ -99,6 +100,45 @@ def _use_curvature(machine: Machine, region: int, out: Floats, spare: Floats) ->
 
 
 @bare_helper
+def _highest(machine: Machine, region: int, power: float, lanes: int) -> tuple[int, float]:
+    """The lane whose point is highest, and its height."""
+    keep_small()
+    keep_apart()
+    rows, best, top = machine.rows, 0, -math.inf
+    run(machine, region, lanes, layout.POSTERIOR | layout.LOGITS)
+    for lane in range(lanes):
+        height = rows[DENSITY, lane] * 0 + rows[LOGIT_DENSITY, lane] + power * rows[LIKELIHOOD, lane]
+        if height > top:
+            best, top = lane, height
+    return best, top
+
+
+@bare_helper
+def _detour(machine: Machine, region: int, power: float, proposal: Floats, move: Floats) -> float:
+    """Replace a move that failed by the best of some others, and return the height that it reaches.
+
+    They are shorter moves, and those that are best with one coordinate held. A region's edge is mostly a
+    coordinate's zero, and a climb that could not slide along it would stop far too low.
+    """
+    keep_small()
+    rows, size = machine.rows, machine.size
+    for i in range(size):
+        row, length = rows[COORDINATES + i], 1.0
+        for lane in range(_SHORTER):
+            length *= 0.5
+            row[lane] = proposal[size, i] + length * move[i]
+        for held in range(size):
+            covariance = short_dot(proposal[i], proposal[held], min(i, held) + 1)
+            slide = move[i] - move[held] * covariance / short_dot(proposal[held], proposal[held], held + 1)
+            row[_SHORTER + 2 * held] = proposal[size, i] + slide
+            row[_SHORTER + 2 * held + 1] = proposal[size, i] + 0.3 * slide
+    best, top = _highest(machine, region, power, _SHORTER + 2 * size)
+    for i in range(size):
+        move[i] = rows[COORDINATES + i, best] - proposal[size, i]
+    return top
+
+
+@bare_helper
 def find_mode(
     machine: Machine,
     region: int,
@@ -123,36 +163,30 @@ def find_mode(
     for i in range(size):
         for lane in range(choices):
             rows[COORDINATES + i, lane] = starts[i, lane]
-    run(machine, region, choices, layout.POSTERIOR | layout.LOGITS)
-    best, top = 0, -math.inf
-    for lane in range(choices):
-        height = rows[DENSITY, lane] * 0 + rows[LOGIT_DENSITY, lane] + power * rows[LIKELIHOOD, lane]
-        if height > top:
-            best, top = lane, height
+    best, top = _highest(machine, region, power, choices)
     if top == -math.inf:
         return -math.inf, 0.0, -math.inf
     for i in range(size):
         centre[i], move[i], steps[i] = starts[i, best], 0.0, 1e-7 * starts[i, choices]
 
-    top, length, decrement = -math.inf, 1.0, 0.0
+    top, length = -math.inf, 1.0
     evidence, log_determinant, likelihood = math.nan, 0.0, -math.inf
     for _ in range(_MOST_STEPS):
         for i in range(size):
             for lane in range(size + 1):
                 rows[COORDINATES + i, lane] = centre[i] + length * move[i]
             rows[COORDINATES + i, i + 1] += steps[i]
-        run(
-            machine, region, (size + 8) // 8 * 8, layout.POSTERIOR | layout.LOGITS
-        )  # Whole vectors are quicker than a few lanes.
+        run(machine, region, (size + 8) // 8 * 8, layout.POSTERIOR | layout.LOGITS)
         height = rows[LOGIT_DENSITY, 0] + power * rows[LIKELIHOOD, 0]
         for lane in range(size + 1):
             height += rows[DENSITY, lane] * 0  # NaN outside the region.
         if not height > top - 1e-3:
             if top == -math.inf:
                 break
-            length *= 0.35
-            if length * decrement < 0.02 or length < 1e-3:  # Against a wall: this is as high as it gets.
-                length, top = 0.0, -math.inf
+            gain = _detour(machine, region, power, proposal, move) - top
+            if not gain > 0.02 + (power < 1):  # Against a wall: this is as high as it gets.
+                length = 0.0
+            top = -math.inf
             continue
 
         _score(machine, shapes, totals, power, steps, work)

@@ -61,7 +61,7 @@ def _lower(function: Any, arity: int, result: Callable[..., Any], generate: Call
         generated = generate(builder, *values)
         return context.get_dummy_value() if signature.return_type == types.none else generated
 
-    typers = [lambda a: result(a), lambda a, b: result(a, b), lambda a, b, c: result(a, b, c)]
+    typers: list[Any] = [lambda a: result(a), lambda a, b: result(a, b), lambda a, b, c: result(a, b, c)]
     extending.type_callable(function)(lambda _: typers[arity - 1])
     if function.__module__ == __name__:
         extending.lower_builtin(function, *[types.Any] * arity)(call)
@@ -70,7 +70,9 @@ def _lower(function: Any, arity: int, result: Callable[..., Any], generate: Call
         extending.lower_builtin(function, *kinds)(call)
 
 
-def _compiled_as(result: Callable[..., Any], generate: Callable[..., Any]) -> Callable[[_Function], _Function]:
+def _compiled_as(
+    result: Callable[..., Any], generate: Callable[..., Any]
+) -> Callable[[_Function], _Function]:
     def register(function: _Function) -> _Function:
         _lower(function, function.__code__.co_argcount, result, generate)
         return function
@@ -131,12 +133,14 @@ def filled(value: float) -> Vector:
 @_compiled_as(_widest, ir.IRBuilder.select)
 def where(condition: Any, value: Vector, otherwise: Vector) -> Vector:
     """One value or the other."""
-    return np.where(condition, value, otherwise)[()]
+    return np.where(condition, value, otherwise)
 
 
 @_compiled_as(
     lambda _: types.boolean,
-    lambda builder, mask: builder.icmp_unsigned("!=", builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(WIDTH)(0)),
+    lambda builder, mask: builder.icmp_unsigned(
+        "!=", builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(WIDTH)(0)
+    ),
 )
 def anywhere(condition: Any) -> bool:
     """Whether a condition holds in any lane."""
@@ -149,7 +153,9 @@ def root(value: Vector) -> Vector:
     return np.sqrt(value)
 
 
-def _on_bits(instruction: Callable[..., Any], function: Callable[..., Any]) -> Callable[[Vector, int], Vector]:
+def _on_bits(
+    instruction: Callable[..., Any], function: Callable[..., Any]
+) -> Callable[[Vector, int], Vector]:
     """An operation between a float's 64 bits and a whole number, whose result is read as a float again."""
 
     def plain(value: Vector, number: int) -> Vector:

@@ -13,9 +13,8 @@ from scipy import special
 from dtsize._helpers import Floats, Ints
 from dtsize.model._model import Model
 
-#: Groups up to the first size are summed exactly, and up to the second if most are that large: the sum costs
-#: every group as if it were the largest. The rest take quadrature.
-_SUMMED = 64, 128
+#: Groups up to this size are summed exactly, at a cost that grows with its square. The rest take quadrature.
+_SUMMED = 64
 _MOST_POOLS_SUMMED = 12  # Their sum loses a bit of precision with each pool.
 
 
@@ -45,8 +44,7 @@ def encode(
     studies, _, patterns = kinds.shape
     order = np.argsort(-kinds.sum(axis=1), axis=1, kind="stable")
     counts, sizes = np.take_along_axis(kinds, order[:, None, :], axis=2), kinds.sum(axis=2)
-    largest = np.clip(1.5 * np.median(sizes, axis=1, keepdims=True), *_SUMMED)
-    summed = sizes <= (largest if model.pool == 1 else min(_MOST_POOLS_SUMMED, 1000 // model.pool))
+    summed = sizes <= (_SUMMED if model.pool == 1 else min(_MOST_POOLS_SUMMED, 1000 // model.pool))
     degree = np.where(summed, sizes, 0).max(axis=1, keepdims=True)
     keys = np.dstack(
         [

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dtsize._helpers import Floats, checkpoint, checks
+from dtsize._helpers import Floats, Ints, checkpoint, checks
 from dtsize.model import Merged, from_logits, merge
 from dtsize.posteriors._base import DRIVERS, Batch, GeneralDriver, PosteriorApprox
 from dtsize.posteriors._distributions import SAMPLED_SCORES, Posteriors, Tabulated, quantiles_of
@@ -22,9 +22,8 @@ _LONGEST_CALL = 256 * 2e5  # Draws, times the microseconds that a row of 256 tak
 _LARGEST_MERGED = 1000
 _NEAR_NORMAL = 3  # The logit of a Beta is, if both its shapes are at least this.
 _MOST_SKEWED = 4
-_ROUGHNESS = 0.05  # The shortfall to allow for in rough fits, which nothing audits or makes up.
-_UNEVEN_SHORTFALL = 0.02  # About what eight times the draws added to such a study's interval, at 2,048.
-_MADE_UP = 0.65  # The part of an expected shortfall that longer runs bore out, on average.
+_ROUGHNESS = 0.05  # The shortfall to allow for in rough fits, which nothing audits.
+_SECOND_TRY = 4  # Times the draws, for a study that failed: still far quicker than tempering it.
 _TABLE_ERROR = 5e-4  # How far reading a quantile table may be out, as a share of a width.
 
 
@@ -53,47 +52,24 @@ class ImportanceSampling(PosteriorApprox):
             draws = min(2 ** math.ceil(math.log2(self.draws * batch.effort)), _MOST_DRAWS)
             route, least_share, enough = tuning.route(batch._target, draws), compiled.least_share, draws / 4
         else:
-            draws, route, least_share, enough = (
-                _LEAST_DRAWS,
-                Route(tuning.promising()[:3], 1, _ROUGHNESS),
-                0.01,
-                15,
-            )
-        target, total = compiled.target(batch._target), draws * route.multiple
-        parts = []
-        # A kernel cannot be interrupted, so costly studies go to it a few at a time.
-        pieces = 1 + int(len(batch) * total * compiled.cost(studies) / _LONGEST_CALL) * compiled.model.grouped
-        for piece in np.array_split(studies, min(pieces, len(batch))):
-            checkpoint()
-            parts.append(
-                weigh(
-                    compiled,
-                    route.transforms,
-                    target,
-                    piece,
-                    total,
-                    least_share,
-                    enough,
-                    SAMPLED_SCORES,
-                    batch.rng,
-                )
-            )
-        tables, ess = np.concatenate([p.quantiles for p in parts]), np.concatenate([p.ess for p in parts])
-        cost, skill = sum(part.cost for part in parts), tuning.skill()
-        shortfalls = _shortfalls(
-            route.shortfall, ess, total * np.concatenate([part.boosts for part in parts])
-        )
-        if batch.effort:
-            tables = _stretched(tables, _MADE_UP * shortfalls)
+            draws, least_share, enough = _LEAST_DRAWS, 0.01, 15
+            route = Route(tuning.promising()[:3], 1, _ROUGHNESS)
+
+        tables, ess, cost = np.zeros((len(batch), 3, len(SAMPLED_SCORES))), np.zeros(len(batch)), 0.0
+        for multiple in (1, _SECOND_TRY):
+            total, weak = draws * route.multiple * multiple, np.flatnonzero(ess < enough)
+            for piece in _pieces(compiled, studies, weak, total):
+                checkpoint()
+                given = compiled, route.transforms, compiled.target(batch._target), studies[piece], total
+                fitted = weigh(*given, least_share, enough, SAMPLED_SCORES, batch.rng)
+                tables[piece], ess[piece], cost = fitted.quantiles, fitted.ess, cost + fitted.cost
+        skill = tuning.skill()
         for study in np.flatnonzero(ess < enough):
             checkpoint()
             tables[study], ess[study], extra = _escalate(compiled, skill, batch, studies[study], draws)
             cost += extra
-
-        shortfall = float(shortfalls.mean()) + _TABLE_ERROR
-        return Tabulated.sampled(
-            tables, ess, scale=batch._target.scale, cost=cost + 10.0 * len(batch), shortfall=shortfall
-        )
+        cost, shortfall = cost + 10.0 * len(batch), route.shortfall + _TABLE_ERROR
+        return Tabulated.sampled(tables, ess, scale=batch._target.scale, cost=cost, shortfall=shortfall)
 
 
 class _ImportanceDriver(GeneralDriver):
@@ -110,20 +86,10 @@ class _ImportanceDriver(GeneralDriver):
 DRIVERS[ImportanceSampling.fit] = _ImportanceDriver
 
 
-def _shortfalls(audited: float, ess: Floats, draws: Floats) -> Floats:
-    """The share by which each study's intervals may be too narrow. An audit of a few can miss the worst."""
-    from dtsize.posteriors._sampling import uneven
-
-    own = uneven(ess, draws) * _UNEVEN_SHORTFALL * np.sqrt(2048 / np.maximum(draws, 1))
-    return own + max(audited - own.mean(), 0)
-
-
-def _stretched(tables: Floats, shares: Floats) -> Floats:
-    """Quantile tables read at normal scores that are larger by these shares, and so within their ends."""
-    middle, rises = len(SAMPLED_SCORES) // 2, np.diff(tables)
-    outwards = np.zeros_like(tables)
-    outwards[..., 1:middle], outwards[..., middle:-1] = rises[..., : middle - 1], rises[..., middle:]
-    return tables + shares[:, None, None] * (np.arange(len(SAMPLED_SCORES)) - middle) * outwards
+def _pieces(compiled: "CompiledModel", studies: Floats, which: Ints, draws: int) -> list[Ints]:
+    """A kernel cannot be interrupted, so costly studies go to it a few at a time."""
+    pieces = 1 + int(len(which) * draws * compiled.cost(studies) / _LONGEST_CALL) * compiled.model.grouped
+    return np.array_split(which, min(pieces, len(which))) if len(which) else []
 
 
 def _merged(batch: Batch) -> Merged:

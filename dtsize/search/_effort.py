@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 from dtsize.search._simulator import BLOCK, MOST_STUDIES
 
-_COUNTS = [BLOCK << power for power in range((MOST_STUDIES // BLOCK).bit_length())]
+_DOUBLINGS = [BLOCK << power for power in range((MOST_STUDIES // BLOCK).bit_length())]
+_COUNTS = sorted([*_DOUBLINGS, *(3 * count // 2 for count in _DOUBLINGS[2:-1])])
 _SOBOL_RATE = 1.35  # The variance from quasi-random studies falls about as this power of their number.
 
 

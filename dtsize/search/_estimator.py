@@ -27,14 +27,16 @@ from dtsize.search._screening import Screen
 from dtsize.search._simulator import BLOCK, REPLICATES, Simulator, cost_of
 from dtsize.search._value import Value, deviations
 
-_SECOND_LOOK_EFFORT = 8
+_SECOND_LOOK_EFFORT = 4
 _SECOND_LOOK_SHARE = 0.12
 SECOND_LOOK_FROM = 1024  # With fewer studies than this, the outer noise dwarfs what it would gain.
 _SECOND_LOOK_CHUNK = 16
 _SCREENED_RUN = SECOND_LOOK_FROM // BLOCK  # Blocks.
 _SIMULATING = 20.0  # Microseconds to simulate and screen a study.
 _TOLERATED_DOUBT = 0.01
-_UNREMOVED = 0.4  # The standard error allowed for what is left of a bias, as a share of its estimate.
+# The standard errors allowed for what is left of the bias from few draws, and for tails that draws miss, as
+# shares of their estimates.
+_UNREMOVED, _UNSEEN = 0.2, 0.33
 
 
 class _Scored(NamedTuple):
@@ -264,7 +266,7 @@ class Estimator:
         warning = doubt_warning(
             sum(block.doubtful for block in blocks), studies, blocks[0].doubt, self.simulator.enrolled(n)
         )
-        slack = _UNREMOVED * math.hypot(bias, self._unseen(blocks))
+        slack = math.hypot(_UNREMOVED * bias, _UNSEEN * self._unseen(blocks))
         if math.isfinite(n) and not slack and not np.ptp(replicates):
             slack = 0.5 / studies  # That no study differs does not show that none would.
         return Value(value, replicates, slack, studies, warning)

@@ -46,11 +46,10 @@ THETA = np.array(
     ("sizes", "pool", "allowed"),
     [
         ((1, 5, 5, 20, 20, 20, 64), 1, 1e-11),
-        ((128,), 1, 1e-10),
         ((1, 1, 1, 65, 200), 1, 2e-4),
         ((1, 2, 6, 13, 80), 10, 2e-3),
     ],
-    ids=["summed", "large", "quadrature", "pools"],
+    ids=["summed", "quadrature", "pools"],
 )
 @pytest.mark.slow
 def test_the_likelihood_of_each_group(sizes, pool, allowed):
@@ -64,6 +63,20 @@ def test_the_likelihood_of_each_group(sizes, pool, allowed):
     exact = np.array([[float(mpmath.log(_exact(model, t, c))) for t in THETA.T] for c in counts])
     assert each[places] == pytest.approx(exact, abs=allowed)
     assert total == pytest.approx(each[places].sum(axis=0))
+
+
+@pytest.mark.parametrize("pool", [1, 5])
+@pytest.mark.parametrize("theta", np.delete(THETA.T, 4, axis=0), ids=range(5))
+def test_large_groups_on_the_grid_that_they_share(theta, pool):
+    model, rng = _model(pool_size=pool), np.random.default_rng(1)
+    shares = [[0, 0, 0, 1], [0, 0.02, 0, 0.98], [0.1, 0.1, 0.05, 0.75], [1, 0, 0, 0]]
+    counts = np.array([rng.multinomial(size, share) for size in (65, 128) for share in shares])
+    (study,), (places,) = groups.encode(
+        model, np.zeros(len(counts), int), counts[None], np.ones((1, len(counts)), int)
+    )
+    _, each = groups.log_chances(study, groups.inputs(model, model.patterns, theta[:, None]))
+    exact = [float(mpmath.log(_exact(model, theta, c))) for c in counts]
+    assert each[places, 0] == pytest.approx(exact, abs=2e-6)
 
 
 def test_a_huge_group_gives_the_prior_density_at_its_prevalence():

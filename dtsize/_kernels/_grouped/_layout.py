@@ -25,10 +25,8 @@ POOL = -3
 POPULATIONS = -2
 PATTERNS = -1
 
-#: What the exact sum is multiplied by, since the chance of a long run of results could underflow.
-HEADROOM = 2.0**100
-#: Draws that the exact sum works on at once.
-WIDTH = 32
+#: The nodes of the finest grid that groups share.
+MOST_NODES = 415
 #: Rows that quadrature works in, after those of the kinds.
 SPARE_ROWS = 16
 
@@ -40,14 +38,21 @@ def kinds_in(study: Floats) -> int:
 
 
 def work_rows(studies: Floats) -> int:
-    """The rows of scratch space that the exact sum needs, in any of these studies."""
-    return (int(studies[0, PATTERNS]) + 4) * (int(studies[:, DEGREE].max()) + 4)
+    """The vectors of scratch space that any of these studies needs."""
+    large = (records_of(studies)[:, :, LARGE] == 1).any()
+    return (int(studies[0, PATTERNS]) + 4) * (MOST_NODES if large else int(studies[:, DEGREE].max()) + 4)
 
 
 def records_of(studies: Floats) -> Floats:
     """The records, as studies by kinds by fields."""
     kinds, fields = kinds_in(studies[0]), int(studies[0, PATTERNS]) + STEPS + 1
     return studies[:, kinds : kinds * (fields + 1)].reshape(len(studies), kinds, fields)
+
+
+def specimens_in(study: Floats) -> float:
+    """How many specimens one study has."""
+    (steps,) = records_of(study[None])[:, :, STEPS:]
+    return float(study[: len(steps)] @ (steps.sum(axis=1) - steps[:, 1]))
 
 
 def totals_of(studies: Floats) -> Floats:
@@ -63,7 +68,8 @@ def cost_of(studies: Floats) -> float:
     """About how many microseconds a row of draws takes in a typical one of these studies."""
     records, degree = records_of(studies), studies[:, [DEGREE]]
     large, summed = records[:, :, LARGE] == 1, records[:, :, LARGE] == 0
-    sums = summed * (0.4 + 0.005 * (degree - records[:, :, STEPS]) ** 2)
-    quadrature = large * (30 + 8 * (records[:, :, STEPS:] > 0).sum(axis=2))
-    chains = studies[0, POPULATIONS] * (0.12 * degree * studies[0, POOL] + 0.005 * degree**2)
-    return float((sums + quadrature).sum() + chains.sum()) / len(studies)
+    sums = summed * (0.3 + 0.01 * (degree - records[:, :, STEPS]) ** 2)
+    quadrature = large * (4 + 1.2 * (records[:, :, STEPS:] > 0).sum(axis=2))
+    grids = np.minimum(large.sum(axis=1), studies[0, POPULATIONS]) * (10 + 10 * studies[0, PATTERNS])
+    chains = studies[0, POPULATIONS] * (0.12 * degree * studies[0, POOL] + 0.01 * degree**2)
+    return float((sums + quadrature).sum() + grids.sum() + chains.sum()) / len(studies)

@@ -10,8 +10,8 @@ import numpy as np
 from dtsize._helpers import Floats
 from dtsize._kernels._elementary import Random, exp, log
 from dtsize._kernels._grouped import _layout as layout
+from dtsize._kernels._grouped._grid import grid_for, weigh_on_grid
 from dtsize._kernels._grouped._layout import (
-    HEADROOM,
     HOME,
     LARGE,
     LISTED,
@@ -20,20 +20,12 @@ from dtsize._kernels._grouped._layout import (
     POPULATIONS,
     SPARE_ROWS,
     STEPS,
-    WIDTH,
 )
-from dtsize._kernels._grouped._quadrature import integrate
+from dtsize._kernels._grouped._quadrature import integrate, subjects_of
 from dtsize._kernels._grouped._sum import sum_groups
 from dtsize._kernels._jit import bare_helper, bare_kernel, callback, keep_apart, keep_small
 from dtsize._kernels._layout import COORDINATES, DENSITY, LANES, LIKELIHOOD
-
-
-@bare_helper
-def _take_logs(row: Floats, scale: float, lanes: int) -> None:
-    keep_apart()
-    shift = math.log(scale)
-    for lane in range(lanes):
-        row[lane] = log(max(row[lane], 1e-300)) - shift
+from dtsize._kernels._vectors import WIDTH
 
 
 @bare_helper
@@ -57,8 +49,8 @@ def _normalise(logs: Floats, first: int, stop: int, top: Floats, total: Floats, 
         row = logs[kind]
         for lane in range(lanes):
             total[lane] += exp(row[lane] - top[lane])
-    _take_logs(total, 1.0, lanes)
-    _add(total, 1.0, top, 0.0, lanes)
+    for lane in range(lanes):
+        total[lane] = top[lane] + log(total[lane])
     for kind in range(first, stop):
         _add(logs[kind], -1.0, total, 0.0, lanes)
 
@@ -74,17 +66,25 @@ def weigh_groups(
     keep_small()
     keep_apart()
     kinds, fields, drawing = len(logs) - SPARE_ROWS, int(study[PATTERNS]) + STEPS + 1, len(random) > 0
-    spare, used, home = logs[kinds:], 0, -1.0
+    spare, used = logs[kinds:], 0
     for start in range(0, 0 if drawing else lanes, WIDTH):
-        sum_groups(study, kinds, inputs, start, min(WIDTH, lanes - start), work, logs)
+        sum_groups(study, kinds, inputs, start, work, logs)
     while used < kinds and study[kinds + used * fields + HOME] >= 0:
-        record = kinds + used * fields
-        if drawing or study[record + LARGE]:
-            integrate(study, record, inputs, home != study[record + HOME], random, spare, lanes, logs[used])
-            home = study[record + HOME]
-        else:
-            _take_logs(logs[used], HEADROOM, lanes)
-        used += 1
+        if not (drawing or study[kinds + used * fields + LARGE]):
+            used += 1
+            continue
+        # A population's large groups come together, after its small ones.
+        first, home, largest = used, study[kinds + used * fields + HOME], 0.0
+        while used < kinds and study[kinds + used * fields + HOME] == home:
+            used, largest = used + 1, max(largest, subjects_of(study, kinds + used * fields))
+        means = 2 * int(study[PATTERNS]) + int(home)
+        iccs = inputs[means + int(study[POPULATIONS])]
+        grid = -1 if drawing else grid_for(largest, used - first, inputs[means], iccs, lanes)
+        if grid >= 0:
+            weigh_on_grid(grid, study, kinds, first, used, inputs, lanes, work, logs)
+            continue
+        for kind in range(first, used):
+            integrate(study, kinds + kind * fields, inputs, kind == first, random, spare, lanes, logs[kind])
 
     first = 0
     for kind in range(used if study[LISTED] else 0):
@@ -102,13 +102,16 @@ def weigh_groups(
 
 @bare_helper
 def _replace_strays(study: Floats, density: Floats, inputs: Floats, lanes: int) -> None:
-    """Give the lanes that have no density a proper lane's inputs: quadrature waits for its slowest lane."""
+    """Give a proper lane's inputs to the lanes that have no density, and to the rest of the last vector.
+
+    Quadrature waits for its slowest lane.
+    """
     keep_small()
     proper = 0
     while proper < lanes - 1 and not density[proper] > -math.inf:
         proper += 1
-    for lane in range(lanes):
-        if not density[lane] > -math.inf:
+    for lane in range(lanes + -lanes % WIDTH):
+        if lane >= lanes or not density[lane] > -math.inf:
             for row in range(2 * int(study[PATTERNS] + study[POPULATIONS])):
                 inputs[row, lane] = inputs[row, proper]
 
@@ -162,7 +165,8 @@ def groups_at(study: Floats, inputs: Floats, random: Random | None) -> tuple[Flo
     logs, rows, out = np.zeros((kinds + SPARE_ROWS, LANES + 8)), np.empty((kinds, draws)), np.empty(draws)
     stream = np.zeros(0, dtype=np.uint64) if random is None else random
     for start in range(0, draws, LANES):
-        part = np.ascontiguousarray(inputs[:, start : start + LANES])
-        weigh_groups(study, part, part.shape[1], stream, work, logs, out[start:])
-        rows[:, start : start + LANES] = logs[:kinds, : part.shape[1]]
+        lanes = min(draws - start, LANES)
+        part = inputs.take(np.arange(start, start + lanes + -lanes % WIDTH), axis=1, mode="clip")
+        weigh_groups(study, part, lanes, stream, work, logs, out[start:])
+        rows[:, start : start + LANES] = logs[:kinds, :lanes]
     return out, rows

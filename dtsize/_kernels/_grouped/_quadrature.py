@@ -1,4 +1,6 @@
-"""The likelihood of a large group, and draws of its prevalence, by quadrature.
+"""The likelihood of a large group, and draws of its prevalence, by quadrature at nodes of its own.
+
+This serves the groups that no grid does: huge ones, and those whose prior is very tight.
 
 The integrand has one peak in t, the logit of the chance that a specimen is diseased. A Beta shape under 1
 gives it a shoulder that may be thousands of times as long as the peak is wide, so the nodes are even in u,
@@ -197,6 +199,16 @@ def _choose(rows: Floats, out: Floats, lanes: int) -> None:
 
 
 @bare_helper
+def subjects_of(study: Floats, record: int) -> float:
+    """How many subjects a group of this kind has."""
+    keep_small()
+    specimens = 0.0
+    for level in range(int(study[PATTERNS])):
+        specimens += study[record + STEPS + level + (level > 0)]
+    return specimens * study[POOL]
+
+
+@bare_helper
 def integrate(
     study: Floats,
     record: int,
@@ -217,9 +229,7 @@ def integrate(
     patterns, pool, home = int(study[PATTERNS]), study[POOL], int(study[record + HOME])
     counts, order = study[record + STEPS :], study[DEGREE - patterns : DEGREE]
     mean, icc = inputs[2 * patterns + home], inputs[2 * patterns + int(study[POPULATIONS]) + home]
-    subjects, drawing, varied = 1.0, len(random) > 0, False
-    for level in range(patterns):
-        subjects += pool * counts[level + (level > 0)]
+    subjects, drawing, varied = 1 + subjects_of(study, record), len(random) > 0, False
     for lane in range(lanes):
         varied |= icc[lane] * subjects > _ALIKE and 0 < mean[lane] < 1
     if fresh:

@@ -6,136 +6,80 @@ leaves one fewer, and the last one left is the mean of the product. Every term i
 cancels, whatever the Beta's shapes. Sorted groups share their first factors, which are the costly ones.
 """
 
-from typing import Any
-
-import numba
-from llvmlite import ir
-from numba.core import cgutils
+import math
 
 from dtsize._helpers import Floats
-from dtsize._kernels._grouped._layout import (
-    DEGREE,
-    HEADROOM,
-    HOME,
-    LARGE,
-    PATTERNS,
-    POOL,
-    POPULATIONS,
-    STEPS,
-    WIDTH,
-)
-from dtsize._kernels._jit import bare_helper, keep_apart, keep_small
-from dtsize._kernels._proposal import copy
+from dtsize._kernels._elementary import log
+from dtsize._kernels._grouped._layout import DEGREE, HOME, LARGE, PATTERNS, POOL, POPULATIONS, STEPS
+from dtsize._kernels._jit import bare_helper, inline_helper, keep_apart, keep_small
+from dtsize._kernels._vectors import Vector, filled, load, store, where
+
+_HEADROOM = (
+    2.0**100
+)  # The sum is multiplied by this, since the chance of a long run of results could underflow.
 
 
-@numba.extending.intrinsic
-def _blend(typing_context: Any, work: Any, out: Any, source: Any, rows: Any, factor: Any) -> Any:
-    """work[out + i] = work[factor] × work[source + i + 1] + work[factor + 1] × work[source + i], i < rows.
-
-    Written with explicit vectors, since LLVM will not vectorise a loop that overwrites its input.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-        vectors = builder.bitcast(data, ir.VectorType(ir.DoubleType(), WIDTH).as_pointer())
-        out, source, rows, factor = arguments[1:]
-
-        def load(row: Any, offset: int) -> Any:
-            return builder.load(builder.gep(vectors, [builder.add(row, row.type(offset))]), align=8)
-
-        ill, well = load(factor, 0), load(factor, 1)
-        with cgutils.for_range(builder, rows) as loop:
-            row, fused = builder.add(source, loop.index), ["contract"]
-            terms = (
-                builder.fmul(ill, load(row, 1), flags=fused),
-                builder.fmul(well, load(row, 0), flags=fused),
-            )
-            place = builder.gep(vectors, [builder.add(out, loop.index)])
-            builder.store(builder.fadd(*terms, flags=fused), place, align=8)
-        return context.get_dummy_value()
-
-    return numba.types.none(work, *[numba.types.int64] * 4), generate
-
-
-@bare_helper
-def _moments(mean: Floats, icc: Floats, degree: int, work: Floats, first: int, lanes: int) -> None:
-    """Put the moments in the rows from `first`, using those after them as scratch."""
-    keep_apart()
-    healthy = first + degree + 1
-    ill, well, step, scale = work[first - 4], work[first - 3], work[first - 2], work[first - 1]
-    for lane in range(WIDTH):
-        source = min(lane, lanes - 1)
-        rest = max(1 - icc[source], 1e-12)
-        ill[lane], well[lane], step[lane] = mean[source] * rest, (1 - mean[source]) * rest, 1 - rest
-        work[first, lane] = work[healthy, lane] = scale[lane] = 1.0
+@inline_helper
+def _moments(mean: Vector, step: Vector, degree: int, rows: Floats) -> None:
+    """Put the moments in the first rows. `step` is the ICC."""
+    ill, well = mean * (1 - step), (1 - mean) * (1 - step)
+    product, scale = filled(1.0), filled(1.0)
     for j in range(degree):
-        up, next_up, down, next_down = (
-            work[first + j],
-            work[first + j + 1],
-            work[healthy + j],
-            work[healthy + j + 1],
-        )
-        for lane in range(WIDTH):
-            next_up[lane] = up[lane] * (ill[lane] + j * step[lane])
-        for lane in range(WIDTH):
-            next_down[lane] = down[lane] * (well[lane] + j * step[lane])
-        for lane in range(WIDTH):
-            scale[lane] *= 1 + (j - 1) * step[lane]
-    for lane in range(WIDTH):
-        scale[lane] = HEADROOM / scale[lane]
+        store(rows[j], 0, product)
+        product, scale = product * (ill + j * step), scale * (1 + (j - 1) * step)
+    store(rows[degree], 0, product)
+    product = _HEADROOM / scale
     for j in range(degree + 1):
-        up, down = work[first + j], work[healthy + degree - j]
-        for lane in range(WIDTH):
-            up[lane] *= down[lane] * scale[lane]
+        store(rows[degree - j], 0, load(rows[degree - j], 0) * product)
+        product *= well + j * step
 
 
-@bare_helper
-def _pooled_moments(
-    mean: Floats, icc: Floats, pool: int, degree: int, work: Floats, first: int, lanes: int
-) -> None:
+@inline_helper
+def _pooled_moments(mean: Vector, step: Vector, pool: int, degree: int, rows: Floats) -> None:
     """The same for the chance that a pool is diseased, by differences of the chances that all are healthy.
 
     Each difference doubles the rounding error, so the degree must be small.
     """
-    keep_apart()
-    well, step, chance = work[first - 3], work[first - 2], work[first - 1]
-    for lane in range(WIDTH):
-        source = min(lane, lanes - 1)
-        rest = max(1 - icc[source], 1e-12)
-        well[lane], step[lane], chance[lane] = (1 - mean[source]) * rest, 1 - rest, HEADROOM
+    well, chance = (1 - mean) * (1 - step), filled(_HEADROOM)
     for pools in range(degree + 1):
-        copy(chance, work[first + degree - pools], WIDTH)
+        store(rows[degree - pools], 0, chance)
         for subject in range(pools * pool, (pools + 1) * pool if pools < degree else 0):
-            for lane in range(WIDTH):
-                chance[lane] *= (well[lane] + subject * step[lane]) / (1 + (subject - 1) * step[lane])
+            chance *= (well + subject * step) / (1 + (subject - 1) * step)
     for done in range(degree):
-        for back in range(degree - done):
-            row, fewer = work[first + degree - back], work[first + degree - back - 1]
-            for lane in range(WIDTH):
-                row[lane] = max(row[lane] - fewer[lane], 0.0)
+        for row in range(degree, done, -1):
+            difference = load(rows[row], 0) - load(rows[row - 1], 0)
+            store(rows[row], 0, where(difference > 0, difference, 0.0))
+
+
+@inline_helper
+def _blend(ill: Vector, well: Vector, source: Floats, out: Floats, left: int, twice: bool) -> None:
+    """Take in one factor, or two, where `left` are still to come. The rows of `out` may be the source's."""
+    lower = load(source[0], 0)
+    if twice:
+        upper = load(source[1], 0)
+        once, lower = ill * upper + well * lower, upper
+        for row in range(left - 1):
+            upper = load(source[row + 2], 0)
+            following = ill * upper + well * lower
+            store(out[row], 0, ill * following + well * once)
+            once, lower = following, upper
+    else:
+        for row in range(left):
+            upper = load(source[row + 1], 0)
+            store(out[row], 0, ill * upper + well * lower)
+            lower = upper
 
 
 @bare_helper
-def sum_groups(
-    study: Floats, kinds: int, inputs: Floats, start: int, lanes: int, work: Floats, out: Floats
-) -> None:
-    """Put each small kind's likelihood × HEADROOM in its row of `out`, for some lanes from `start`."""
+def sum_groups(study: Floats, kinds: int, inputs: Floats, start: int, work: Floats, out: Floats) -> None:
+    """Put each small kind's log likelihood in its row of `out`, for the vector of lanes from `start`.
+
+    `work` holds the moments, and then what is left of them after each level of steps.
+    """
     keep_small()
     keep_apart()
     patterns, degree = int(study[PATTERNS]), int(study[DEGREE])
-    fields, levels = patterns + STEPS + 1, patterns + 1
-    # Rows of work: the two coefficients of each level's factor, four spare, the moments, each level's state.
-    first, places = 2 * levels + 4, 2 * patterns + int(study[POPULATIONS])
-    for level in range(levels):
-        pattern = int(study[kinds * (fields + 1) + max(level - 1, 0)])
-        for side in range(2):
-            if level == 1:  # A specimen that is not there.
-                for lane in range(WIDTH):
-                    work[2 + side, lane] = 1.0
-            else:
-                copy(inputs[side * patterns + pattern][start:], work[2 * level + side], lanes)
-
-    home = -1
+    fields, home = patterns + STEPS + 1, -1
     for kind in range(kinds):
         record = kinds + kind * fields
         if study[record + LARGE] != 0:
@@ -143,21 +87,29 @@ def sum_groups(
         shared = home == study[record + HOME]
         if not shared:
             home = int(study[record + HOME])
-            mean, icc = inputs[2 * patterns + home][start:], inputs[places + home][start:]
+            mean = load(inputs[2 * patterns + home], start)
+            icc = load(inputs[2 * patterns + int(study[POPULATIONS]) + home], start)
+            icc = where(icc < 1 - 1e-12, icc, 1 - 1e-12)
             if study[POOL] == 1:
-                _moments(mean, icc, degree, work, first, lanes)
+                _moments(mean, icc, degree, work)
             else:
-                _pooled_moments(mean, icc, int(study[POOL]), degree, work, first, lanes)
-        state, left = first, degree
-        for level in range(levels):
+                _pooled_moments(mean, icc, int(study[POOL]), degree, work)
+        state, left = 0, degree
+        for level in range(patterns + 1):
             if left == 0:
                 break
-            steps, own = int(study[record + STEPS + level]), first + (level + 1) * (degree + 1)
+            steps, own = int(study[record + STEPS + level]), (level + 1) * (degree + 1)
             done = int(study[record - fields + STEPS + level]) if shared else 0
             shared = shared and done == steps
             if done:
                 state, left = own, left - done
-            for _ in range(steps - done):
-                _blend(work, own, state, left, 2 * level)  # type: ignore[call-arg]
-                state, left = own, left - 1
-        copy(work[state], out[kind][start:], lanes)
+            pattern = int(study[DEGREE - patterns + max(level - 1, 0)])
+            ill, well = load(inputs[pattern], start), load(inputs[patterns + pattern], start)
+            if level == 1:  # A specimen that is not there.
+                ill = well = filled(1.0)
+            for step in range(done, steps, 2):
+                twice = step + 1 < steps
+                _blend(ill, well, work[state:], work[own:], left, twice)
+                state, left = own, left - 1 - twice
+        total = load(work[state], 0)
+        store(out[kind], start, log(where(total > 1e-300, total, 1e-300)) - math.log(_HEADROOM))

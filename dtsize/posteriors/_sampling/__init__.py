@@ -2,7 +2,7 @@
 
 from dtsize.posteriors._sampling import _compiled, _tuning
 from dtsize.posteriors._sampling._compiled import CompiledModel, compiled_for
-from dtsize.posteriors._sampling._samplers import Particles, run_tempering, uneven, weigh
+from dtsize.posteriors._sampling._samplers import Particles, run_tempering, weigh
 from dtsize.posteriors._sampling._tuning import Route, tuning_for
 
 

@@ -8,7 +8,18 @@ import numpy as np
 from scipy import special
 
 from dtsize._helpers import Floats, Ints, sobol
-from dtsize._kernels import LANES, WIDTH, Machine, execute, group_layout, layout, plan_length, plan_product, weigh_cells, weigher
+from dtsize._kernels import (
+    LANES,
+    WIDTH,
+    Machine,
+    execute,
+    group_layout,
+    layout,
+    plan_length,
+    plan_product,
+    weigh_cells,
+    weigher,
+)
 from dtsize.model import DataSets, Merged, Model, Target, from_logits, groups, mirror, prior_pool
 from dtsize.posteriors._sampling._programs import Programs
 from dtsize.posteriors._sampling._transforms import Region, candidates, regions
@@ -57,7 +68,7 @@ class CompiledModel:
             if len(starts) > first:
                 spans.append((first, len(starts)))
         self.transforms: Ints = np.array(spans)
-        self.starts, self.masses = np.array(starts), np.array(masses)
+        self._start_logits, self.masses = starts, np.array(masses)
         self._code = np.concatenate(code)
         self._spans = np.cumsum([0, *map(len, code)])
         steps = _cost(code[0]) + float(np.mean([_cost(c) for c in code[2::3]]))
@@ -74,13 +85,21 @@ class CompiledModel:
             return None
 
     def _inside(self, programs: list[Floats]) -> tuple[Floats, float]:
-        """Coordinates of some prior draws in a region, then their spread; and the region's prior mass."""
-        coordinates, density = self._located(np.concatenate(programs), self.pool, np.zeros(0))
+        """The logits of some prior draws in a region, and the region's prior mass."""
+        _, density = self._located(np.concatenate(programs), self.pool, np.zeros(0))
         inside = np.isfinite(density)
-        if not inside.any():
-            return np.zeros((self.size, _STARTS + 1)), 0.0
-        points = coordinates[:, np.resize(np.flatnonzero(inside), 4 * _STARTS)]
-        return np.column_stack([points[:, :_STARTS], points.std(axis=1) + 1e-6]), float(inside.mean())
+        return self.pool[:, np.resize(np.flatnonzero(inside), _STARTS)], float(inside.mean())
+
+    def starts(self, transforms: Ints, studies: Floats) -> Floats:
+        """By region of these transforms, the coordinates of some prior draws, and then their spread."""
+        starts = np.zeros((len(self.masses), self.size, _STARTS + 1))
+        rows = self._rows(self._code, _STARTS, studies[0])
+        coordinates, _, logits = rows[layout.COORDINATES :][: 3 * self.size].reshape(3, self.size, -1)
+        for region in [r for span in self.transforms[transforms] for r in range(*span) if self.masses[r]]:
+            logits[:] = self._start_logits[region]
+            execute(self._code, self._spans[1 + 3 * region], self._spans[2 + 3 * region], rows, _STARTS)
+            starts[region, :, :-1], starts[region, :, -1] = coordinates, coordinates.std(axis=1) + 1e-6
+        return starts
 
     def locate(self, region: int, logits: Floats, study: Floats) -> tuple[Floats, Floats]:
         """Some points' coordinates, and their log posterior density: −∞ outside the region."""
@@ -90,7 +109,7 @@ class CompiledModel:
 
     def _located(self, code: Floats, logits: Floats, study: Floats) -> tuple[Floats, Floats]:
         count = logits.shape[1]
-        rows = self._rows(code, count + -count % WIDTH)
+        rows = self._rows(code, count + -count % WIDTH, study)
         coordinates, _, back = rows[layout.COORDINATES :][: 3 * self.size, :count].reshape(3, self.size, -1)
         back[:] = logits
         execute(code, 0, len(code), rows, count)
@@ -108,9 +127,14 @@ class CompiledModel:
     def _plan(self) -> Ints:
         return np.empty(plan_length(self._cells.stop - self._cells.start), dtype=np.int64)
 
-    def _rows(self, code: Floats, length: int) -> Floats:
+    def _rows(self, code: Floats, length: int, study: Floats) -> Floats:
         # The target's program needs a few scratch rows of its own.
-        return _aligned(max(int(code[:, 1].max()) + 1, self._programs.scratch + 8), length)
+        rows = _aligned(max(int(code[:, 1].max()) + 1, self._programs.scratch + 8), length)
+        if len(study):
+            rows[layout.NOISE] = 1 / (
+                1 + (group_layout.specimens_in(study) if self.model.grouped else study.sum())
+            )
+        return rows
 
     def studies(self, data: DataSets) -> Floats:
         """Data sets of the full model as the kernels take them, one a row."""
@@ -130,13 +154,21 @@ class CompiledModel:
 
     def machine(self, studies: Floats) -> Machine:
         """A machine for any of these studies, with scratch space of its own for one thread."""
-        rows = self._rows(self._code, _ROW)
+        rows = self._rows(self._code, _ROW, studies[0])
         cells, work = rows[self._cells], np.zeros((0, 0))
         if self.model.grouped:
             cells = _aligned(group_layout.kinds_in(studies[0]) + group_layout.SPARE_ROWS, _ROW)
-            work = _aligned(group_layout.work_rows(studies), group_layout.WIDTH)
+            work = _aligned(group_layout.work_rows(studies), WIDTH)
         return Machine(
-            self._code, self._spans, rows, studies[0].copy(), self._plan(), self.size, cells, work, self._weigher
+            self._code,
+            self._spans,
+            rows,
+            studies[0].copy(),
+            self._plan(),
+            self.size,
+            cells,
+            work,
+            self._weigher,
         )
 
     def target(self, target: Target) -> Floats:

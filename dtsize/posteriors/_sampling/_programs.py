@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from dtsize._helpers import Floats
 from dtsize._kernels import layout
 from dtsize.model import Merged, Target, groups
@@ -81,7 +79,7 @@ class Programs:
             y[place], derivative = warp.undo(y[place])
             stretch = stretch * derivative
         theta = self._theta({place: tape.logistic(y[place]) for place in y if place not in solved})
-        conditions, given, theta = [], theta, self._pooled(theta)
+        conditions, given, theta = [], theta, [*self._pooled(theta), tape.read(layout.NOISE)]
         for step in region.steps:
             moments = [y[place] for place in step.places(model)]
             jacobian = jacobian * step.solve(model, theta, moments)
@@ -128,6 +126,7 @@ class Programs:
         tape = Tape()
         y = self._read(tape, self.logits)
         theta = self._pooled(self._theta({place: tape.logistic(logit) for place, logit in y.items()}))
+        theta.append(tape.read(layout.NOISE))
         y |= {place: warp.apply(y[place]) for place, warp in warps.items()}
         for step in region.steps:
             y.update(zip(step.places(self.model), step.measure(self.model, theta), strict=True))

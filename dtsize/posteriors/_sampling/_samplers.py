@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
 from dtsize._helpers import Floats, Ints
@@ -25,12 +24,6 @@ class Weighed(NamedTuple):
     cost: float
     proposals: Floats
     states: Floats
-
-
-def uneven(ess: Floats, boosts: Floats) -> NDArray[np.bool_]:
-    """Which studies' weights are much less even than most: the sign of a tail that is rarely reached."""
-    efficiency = ess / np.maximum(boosts, 1)
-    return (efficiency > 0) & (efficiency < 0.8 * np.quantile(efficiency, 0.75))
 
 
 class Particles(NamedTuple):
@@ -65,7 +58,7 @@ def weigh(
         compiled.machine(data),
         target,
         compiled.transforms[transforms],
-        compiled.starts,
+        compiled.starts(transforms, data),
         compiled.masses,
         compiled.shapes,
         compiled.bank,
@@ -91,7 +84,9 @@ def weigh(
 
 def adapt(compiled: CompiledModel, transform: int, data: Floats, rng: np.random.Generator) -> Weighed:
     """Fit each study's proposal in one transform, and stop there."""
-    return weigh(compiled, np.array([transform]), np.zeros((0, layout.FIELDS)), data, 0, 0, 0, np.zeros(1), rng)
+    return weigh(
+        compiled, np.array([transform]), np.zeros((0, layout.FIELDS)), data, 0, 0, 0, np.zeros(1), rng
+    )
 
 
 def run_tempering(

@@ -16,7 +16,10 @@ import numpy as np
 
 from dtsize.model import Model, largest_covariance
 
+#: The parameters, and after them 1/n for the study's n specimens.
 Theta = list[Any]
+# By kind of lever, about the standard deviation of its moment in a study of one specimen.
+_NOISE = {"test": 0.2, "population": 0.4, "spread": 0.5}
 
 
 def _pooled(model: Model, theta: Theta, populations: tuple[int, ...] | None = None) -> Any:
@@ -77,6 +80,20 @@ class Lever(NamedTuple):
         if self.kind == "clusters":
             return np.sqrt(prevalence * (1 - prevalence) * model.icc(theta, 0))
         return np.sqrt(prevalence * (1 - prevalence)) if self.kind == "spread" else 1.0
+
+    def softened(self, model: Model, theta: Theta, prevalence: Any, variance: float) -> Any:
+        """The strength, kept away from 0, for measuring something whose prior has this variance.
+
+        Where a lever is too weak for the data to tell anything, the prior alone spreads what it measures.
+        The product of the two would be squeezed there into a neck, which draws rarely find.
+        """
+        strength = self.strength(model, theta, prevalence)
+        if self.kind not in _NOISE:
+            return strength
+        floor = theta[-1] * (_NOISE[self.kind] ** 2 / variance)
+        if self.kind == "spread":
+            return np.sqrt(prevalence * (1 - prevalence) + floor)
+        return strength * np.sqrt(1 + floor / (strength * strength))
 
 
 class Step(ABC):
@@ -153,14 +170,18 @@ class BothFromLever(Step):
 
     def measure(self, model: Model, theta: Theta) -> list[Any]:
         prevalence = _pooled(model, theta, self.populations)
-        strength = self.lever.strength(model, theta, prevalence)
+        strength = self._strength(model, theta, prevalence)
         return [_rate(model, theta, self.test, prevalence), model.youden(theta, self.test) * strength]
 
     def solve(self, model: Model, theta: Theta, moments: list[Any]) -> Any:
         prevalence = _pooled(model, theta, self.populations)
-        strength = self.lever.strength(model, theta, prevalence)
+        strength = self._strength(model, theta, prevalence)
         _set_test(model, theta, self.test, prevalence, moments[0], moments[1] / strength)
         return strength
+
+    def _strength(self, model: Model, theta: Theta, prevalence: Any) -> Any:
+        spread = sum(getattr(model.priors[place], "sd", 0.0) ** 2 for place in self.places(model))
+        return self.lever.softened(model, theta, prevalence, spread)
 
 
 @dataclass(frozen=True)

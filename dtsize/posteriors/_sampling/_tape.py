@@ -118,12 +118,15 @@ class Tape:
     def add(self, x: Traced, y: Traced) -> Traced:
         """x + y, in one instruction with the products that they may be."""
         first, second = self._inputs(x, op.MULTIPLY), self._inputs(y, op.MULTIPLY)
-        if first and second and _operand(1 - first[0]) == _operand(second[0]):
-            if all(_operand(value).is_plain for value in (x, y, first[1], second[1])):
+        if first and second:
+            plain = all(_operand(value).is_plain for value in (x, y, first[1], second[1]))
+            if plain and _operand(1 - first[0]) == _operand(second[0]):
                 return self.record(op.MIX, first[0], first[1], second[1])
         for product, factors, rest in ((y, second, x), (x, first, y)):
             if factors:
-                return self.record(op.MULTIPLY_ADD, factors[0] * product.scale, factors[1], rest + product.offset)
+                return self.record(
+                    op.MULTIPLY_ADD, factors[0] * product.scale, factors[1], rest + product.offset
+                )
         return self.record(op.ADD, x, y)
 
     def logistic(self, x: Any) -> Traced:
@@ -159,8 +162,8 @@ class Tape:
         last_use = dict.fromkeys(rows, len(self._instructions))
         for slot in reversed(range(len(self._instructions))):
             if slot in last_use:
-                for source in self._instructions[slot].inputs:
-                    last_use.setdefault(source.slot, slot)
+                for operand in self._instructions[slot].inputs:
+                    last_use.setdefault(operand.slot, slot)
 
         code: list[float] = []
         unused: list[int] = []

@@ -55,11 +55,13 @@ def candidates(model: Model, theta: Floats) -> list[Transform]:
         heads = _heads(model, reference)
         if reference not in ranked[:1] + unpaired[:1] + delicate:
             heads = heads[:1]
+        others = [t for t in ranked if t != reference]
         family = [
-            Transform(head + body, reference)
-            for body in _bodies(model, reference, [t for t in ranked if t != reference])
-            for head in heads
+            Transform(head + body, reference) for body in _bodies(model, reference, others) for head in heads
         ]
+        # Studies too small to measure a pair's shares need them held, and the list is cut short.
+        held = _body(model, reference, others, s.Lever("test", reference), True, "held")
+        family.insert(1, Transform(heads[0] + held, reference))
         families.append([*_along_lines(model, reference), *_held_pairs(model, reference, ranked), *family])
     mixed = [transform for group in itertools.zip_longest(*families) for transform in group if transform]
     return list(dict.fromkeys([Transform((), None), Transform((), ranked[0]), *mixed]))[:_MOST_TRANSFORMS]

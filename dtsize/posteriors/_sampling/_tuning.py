@@ -18,7 +18,7 @@ from dtsize._helpers import Floats, Ints, checkpoint
 from dtsize._kernels import FREEDOM, LANES
 from dtsize.model import Model, Target, count_dimensions, draw_data, from_logits, prior_pool
 from dtsize.posteriors._sampling._compiled import CompiledModel
-from dtsize.posteriors._sampling._samplers import adapt, run_tempering, uneven, weigh
+from dtsize.posteriors._sampling._samplers import adapt, run_tempering, weigh
 
 _STUDIES, _IN_HEATS, _FINALISTS = 16, 4, 5
 # A few hard studies can cause most of the bias. So half of the audit is the hardest of more candidates, and
@@ -132,7 +132,10 @@ class Tuning:
         compiled, rng = self._compiled, np.random.default_rng(2)
         given = compiled, self.ranking()[:1], compiled.target(target), self._counts
         fit = weigh(*given, 2048, compiled.least_share, 0, np.zeros(1), rng)
-        return bool(np.mean(uneven(fit.ess, fit.boosts) | (fit.ess == 0)) <= _MOST_UNEVEN)
+        efficiency = fit.ess / np.maximum(
+            fit.boosts, 1
+        )  # Uneven weights are the sign of a tail that is rarely reached.
+        return bool(np.mean(efficiency <= 0.8 * np.quantile(efficiency, 0.75)) <= _MOST_UNEVEN)
 
     def _audit(self, study: int) -> _Audit:
         compiled, rng = self._compiled, np.random.default_rng([1, study])
