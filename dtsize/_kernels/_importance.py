@@ -11,6 +11,7 @@ from dtsize._kernels._machine import execute, run, take_study
 from dtsize._kernels._mode import find_mode
 from dtsize._kernels._proposal import copy, dot, draw, largest, pick, refit, to_weights, total_of
 from dtsize._kernels._tables import tabulate
+from dtsize._kernels._vectors import WIDTH, load, store
 
 MOST_BOOST = 16
 MOST_REGIONS = 4
@@ -25,13 +26,14 @@ def _weigh(
     machine: Machine, region: int, proposal: Floats, bank: Floats, start: int, variant: int, out: Floats
 ) -> None:
     """Draw one row of lanes, and give their log weights less the proposal's log determinant."""
+    keep_small()
     keep_apart()
     rows = machine.rows
     draw(proposal, bank, start, variant, rows, LANES)
     run(machine, region, LANES, layout.POSTERIOR)
     density, likelihood, proposed = rows[DENSITY], rows[LIKELIHOOD], bank[machine.size][start:]
-    for lane in range(LANES):
-        out[lane] = density[lane] + likelihood[lane] - proposed[lane]
+    for lane in range(0, LANES, WIDTH):
+        store(out, lane, load(density, lane) + load(likelihood, lane) - load(proposed, lane))
 
 
 @bare_helper

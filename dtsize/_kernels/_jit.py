@@ -5,6 +5,7 @@ where numba no longer has it.
 """
 
 import contextlib
+import ctypes
 import functools
 import hashlib
 import inspect
@@ -13,9 +14,11 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.experimental.function_type  # It tells numba what callbacks are.
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _UNDOCUMENTED = {"_nrt", "no_cfunc_wrapper", "no_cpython_wrapper", "forceinline"}
+_NEWEST_TRIED = (0, 68)
 _IS_PLAIN_PYTHON = bool(getattr(numba.config, "DISABLE_JIT", False))
 
 
@@ -79,7 +82,13 @@ def _bare(function: _Function, **options: Any) -> _Function:
 
 def bare_kernel(function: _Function) -> _Function:
     """A `kernel` that works only in the arrays it is given."""
-    return _bare(function, cache=True)
+    compiled = _bare(function, cache=True)
+    # Before it reads its cache, numba imports all that it could compile, which is a fifth of the wait for a
+    # first answer. A bare kernel uses none of it.
+    cache: Any = getattr(compiled, "_cache", None)
+    if hasattr(cache, "_load_overload") and numba.version_info.short <= _NEWEST_TRIED:
+        cache.load_overload = cache._load_overload
+    return compiled
 
 
 def bare_helper(function: _Function, **options: Any) -> _Function:
@@ -90,6 +99,22 @@ def bare_helper(function: _Function, **options: Any) -> _Function:
 def callback(function: Callable[..., None], signature: Any) -> Any:
     """Compile, at once, a bare function that kernels take as an argument and so need not contain."""
     return _compile(function, cache=True, signature=signature, _nrt=False)
+
+
+class NoCallback(numba.types.WrapperAddressProtocol):
+    """Stands where a kernel takes a callback that it will not call, and needs no compiling."""
+
+    _nothing = ctypes.CFUNCTYPE(None)(lambda: None)
+
+    def __init__(self, signature: Any) -> None:
+        self._signature = signature
+
+    def __wrapper_address__(self) -> int:
+        return cast(int, ctypes.cast(self._nothing, ctypes.c_void_p).value)
+
+    def signature(self) -> Any:
+        """That of the callback."""
+        return self._signature
 
 
 def _attribute(name: str) -> Any:

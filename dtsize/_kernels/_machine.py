@@ -4,6 +4,9 @@ Models and transforms are traced into its programs, so one compiled kernel serve
 """
 
 import math
+from typing import Any
+
+from numba.extending import typeof_impl
 
 from dtsize._helpers import Floats
 from dtsize._kernels import _layout as op
@@ -12,6 +15,16 @@ from dtsize._kernels._elementary import exp, log, log_of_major
 from dtsize._kernels._jit import bare_helper, bare_kernel, keep_apart, keep_small
 from dtsize._kernels._layout import Machine
 from dtsize._kernels._vectors import WIDTH, load, root, store, where
+
+_machine_type: list[Any] = []
+
+
+@typeof_impl.register(Machine)
+def _type_of(machine: Machine, context: Any) -> Any:
+    """Every machine has one type, and to work it out afresh would take longer than a small call does."""
+    if not _machine_type:
+        _machine_type.append(typeof_impl.dispatch(tuple)(machine, context))
+    return _machine_type[0]
 
 
 @bare_kernel

@@ -73,9 +73,10 @@ def largest(a: Floats, count: int) -> float:
 @bare_helper
 def to_weights(logs: Floats, top: float, power: float, weights: Floats, count: int) -> float:
     """Set weights to exp(power (logs − top)), and return their effective number."""
+    keep_small()
     keep_apart()
-    for i in range(count):
-        weights[i] = exp(power * (logs[i] - top))
+    for i in range(0, count, WIDTH):
+        store(weights, i, exp(power * (load(logs, i) - top)))
     total = total_of(weights, count)
     return total * total / dot(weights, weights, count) if total > 0 else 0.0
 

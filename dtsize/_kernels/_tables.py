@@ -6,8 +6,11 @@ line. Between them it is a monotone cubic.
 
 import math
 
+import numpy as np
+
 from dtsize._helpers import Floats
 from dtsize._kernels._jit import bare_kernel, inline_helper, keep_apart, keep_small
+from dtsize._kernels._vectors import WIDTH, filled, load, store, where
 
 _EDGE = 36.0  # Beyond this logit a proportion is 0 or 1 as far as a float near 1 can tell.
 _COARSE = 512
@@ -20,18 +23,21 @@ def tabulate(samples: Floats, count: int, histogram: Floats, probabilities: Floa
     """Quantiles of all the draws (row 0 of `out`) and of each half (rows 1 and 2).
 
     Rows 0 and 1 of `samples` hold the halves' logits, and rows 2 and 3 their weights. Bins are even in
-    the logit and span the draws, so that rare diseases and huge studies are resolved alike.
+    the logit and span the draws, so that rare diseases and huge studies are resolved alike. `count` is a
+    whole number of vectors.
     """
     keep_small()
     keep_apart()
-    low, high = _EDGE, -_EDGE
+    lows, highs = filled(_EDGE), filled(-_EDGE)
     for side in range(2):
-        values, weights = samples[side], samples[2 + side]
-        for i in range(count):
-            x = values[i] if weights[i] > 1e-7 else low
-            low = x if x < low else low
-            x = values[i] if weights[i] > 1e-7 else high
-            high = x if x > high else high
+        for i in range(0, count, WIDTH):
+            x, counted = load(samples[side], i), load(samples[2 + side], i) > 1e-7
+            lows, highs = where(counted & (x < lows), x, lows), where(counted & (x > highs), x, highs)
+    store(histogram[0], 0, lows)
+    store(histogram[1], 0, highs)
+    low, high = _EDGE, -_EDGE
+    for i in range(WIDTH):
+        low, high = min(low, histogram[0, i]), max(high, histogram[1, i])
     low = max(low, -_EDGE)
     high = max(min(high, _EDGE), low) + 1e-9
 
@@ -42,10 +48,11 @@ def tabulate(samples: Floats, count: int, histogram: Floats, probabilities: Floa
             values, weights, mass = samples[side], samples[2 + side], histogram[side]
             for b in range(bins):
                 mass[b] = 0.0
-            for i in range(count):
-                x = (values[i] - low) * scale
-                x = x if x > 0 else 0.0
-                mass[int(x if x < bins - 1 else bins - 1)] += weights[i]
+            for i in range(0, count, WIDTH):
+                x = (load(values, i) - low) * scale
+                store(histogram[2], 0, where(x > 0, where(x < bins - 1, x, bins - 1), 0.0))
+                for lane in range(WIDTH):
+                    mass[np.uint32(histogram[2, lane])] += weights[np.uint64(i + lane)]
         first, second, crowded = 0.0, 0.0, 0.0
         for b in range(bins):
             both = histogram[0, b] + histogram[1, b]
@@ -70,9 +77,9 @@ def tabulate(samples: Floats, count: int, histogram: Floats, probabilities: Floa
             while below[b] < wanted and b < bins - 1:
                 b += 1
             before = below[b - 1] if b > 0 else 0.0
-            x = low + (b + (wanted - before) / (below[b] - before)) / scale
-            value = 1 / (1 + math.exp(-x))
-            out[table, node] = 0.0 if x < 1 - _EDGE else 1.0 if x > _EDGE - 1 else value
+            logit = low + (b + (wanted - before) / (below[b] - before)) / scale
+            value = 1 / (1 + math.exp(-logit))
+            out[table, node] = 0.0 if logit < 1 - _EDGE else 1.0 if logit > _EDGE - 1 else value
 
 
 @inline_helper

@@ -126,12 +126,11 @@ class Climber:
         """How far an estimate is on the right side of the goal."""
         return self.estimator.criterion.margin(value.value)
 
-    def _first_pair(self, guess: float, studies: int, stride: int) -> tuple[int, int]:
-        """Two rungs near the guess: the anchor if it is near, and if possible one that was simulated."""
+    def first_pair(self, rung: int | None, guess: float, studies: int, stride: int) -> tuple[int, int]:
+        """Two rungs near the guess: the anchor's if it is near, and if possible one that was simulated."""
         ladder = self.ladder
-        if self.anchor is None or abs(ladder.nearest(guess) - self.anchor.rung) > stride:
+        if rung is None or abs(ladder.nearest(guess) - rung) > stride:
             return ladder.around(guess, stride)
-        rung = self.anchor.rung
         offset = 4 * math.log2((guess + 1) / (ladder.sizes[rung] + 1))  # In rungs.
         side = stride if offset >= 0 and rung < ladder.top else -stride
         ahead, behind = (
@@ -149,7 +148,7 @@ class Climber:
         It may lie outside the two rungs that were evaluated, by `reach` times the gap between them.
         """
         ladder, leap = self.ladder, stride
-        low, high = self._first_pair(guess, studies, stride)
+        low, high = self.first_pair(self.anchor.rung if self.anchor else None, guess, studies, stride)
         failing, passing = -1, ladder.top + 1  # Rungs known to enclose a crossing.
         while True:
             pair = self.values([low, high], studies)
@@ -169,6 +168,7 @@ class Climber:
             passing = min(
                 [r for r, m in zip((low, high), margins, strict=True) if m >= 0 and r > failing] + [passing]
             )
+            leap = stride if -1.5 < part < 2.5 else leap  # The crossing seems to be near.
             if failing < 0:
                 low, high, leap = ladder.clip(passing - leap), passing, 2 * leap
             elif passing > ladder.top:

@@ -54,6 +54,9 @@ class Refinement:
         rungs, spread = [ladder.nearest(guess)], spread * self._thresholded
         while True:
             stride, rung = _stride(spread), rungs[-1]
+            if self._climber.anchor is None:  # Both sizes at once, so that two threads have work.
+                pair = self._climber.first_pair(rung, guess, effort.slope, stride)
+                self._climber.values(list(pair), effort.slope)
             self._anchor(rung, effort)
             crossing = self._climber.cross(guess, effort.slope, stride)
             guess, least = min(crossing.n, ladder.sizes[-1]), Effort(*map(max, effort, self._least(rung)))

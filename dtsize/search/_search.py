@@ -18,11 +18,12 @@ from dtsize.search._value import Value
 
 #: A precision this loose asks for speed.
 PROVISIONAL = 0.2
-_BUDGET = 1.1e7  # Microseconds of one core, at the default precision.
+_BUDGET = 6e6  # Microseconds of one core, at the default precision.
 _TEETH_SHARE = 0.08
 _QUICK_ENUMERATION = 1e4
 _MOST_FOR_A_LIMIT = 16384
 _FAR = 15  # With the goal so many standard errors within reach, the limit is only an aside.
+_ASIDE = 4  # It may then have so many times the usual error.
 _COSTLY = 100.0  # Microseconds for a rough fit, beyond which such a limit stays rough.
 _JAGGED = "The criterion is jagged in n, so a larger study can do worse than a smaller one."
 
@@ -45,6 +46,11 @@ def find_size(
 ) -> Found:
     """0 if the prior meets the goal, and otherwise the size from which the criterion holds for good."""
     return _Search(simulator, criterion, max_n, precision, report).run()
+
+
+def _quotable(limit: Value) -> float:
+    """The standard error that is small enough for a limit."""
+    return max(abs(limit.value) * 0.004, 0.0005)
 
 
 class _Search:
@@ -122,13 +128,13 @@ class _Search:
         studies = ROUGH if self.thresholded else BLOCK
         if not self.criterion.needs_every_data_set:
             limit = self.rough.value(math.inf, studies)
-            settled = limit.error < 0.0005 or self.rough.cost_at(math.inf) > _COSTLY
+            settled = limit.error <= _ASIDE * _quotable(limit) or self.rough.cost_at(math.inf) > _COSTLY
             if settled and self.criterion.margin(limit.value) > _FAR * limit.error:
                 return limit
         limit = self.estimator.value(math.inf, studies)
         while limit.studies and limit.error and not self.provisional:
             spare = self.criterion.margin(limit.value) / limit.error
-            allowed = max(abs(limit.value) * 0.004, 0.0005) * (4 if spare > _FAR else 1)
+            allowed = _quotable(limit) * (_ASIDE if spare > _FAR else 1)
             if abs(spare) > 5 and limit.error <= allowed and (spare > _FAR or limit.studies >= 2 * ROUGH):
                 break
             more, share = 2 * limit.studies, 0.02 if spare > _FAR else 0.1 if abs(spare) > 5 else 0.5
@@ -164,6 +170,7 @@ class _Search:
         rungs, sizes = self.ladder.coarse(), self.ladder.sizes
         first = sum(sizes[rung] <= self._first_guess for rung in rungs) - 1
         failing, passing = -1, 0
+        climber.values(rungs[first:] if self.thresholded else rungs[first : first + 2], BLOCK)  # In parallel.
         for rung in [*rungs[first:], *reversed(rungs[:first])]:
             if rung < failing:
                 break

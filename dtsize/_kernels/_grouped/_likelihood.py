@@ -23,7 +23,7 @@ from dtsize._kernels._grouped._layout import (
 )
 from dtsize._kernels._grouped._quadrature import integrate, subjects_of
 from dtsize._kernels._grouped._sum import sum_groups
-from dtsize._kernels._jit import bare_helper, bare_kernel, callback, keep_apart, keep_small
+from dtsize._kernels._jit import NoCallback, bare_helper, bare_kernel, callback, keep_apart, keep_small
 from dtsize._kernels._layout import COORDINATES, DENSITY, LANES, LIKELIHOOD
 from dtsize._kernels._vectors import WIDTH
 
@@ -138,12 +138,6 @@ def _for_machine(
     weigh_groups(study, inputs, lanes, study[:0].view(np.uint64), work, logs, rows[LIKELIHOOD])
 
 
-def _no_groups(
-    study: Floats, rows: Floats, size: int, lanes: int, work: Floats, logs: Floats, to_cells: bool
-) -> None:
-    pass
-
-
 @functools.cache
 def weigher(grouped: bool) -> Any:
     """What a machine calls to fill its row of likelihoods, or then to turn the kinds' logs into cells.
@@ -152,7 +146,7 @@ def weigher(grouped: bool) -> Any:
     """
     row, rows, whole = numba.float64[::1], numba.float64[:, ::1], numba.int64
     signature = numba.void(row, rows, whole, whole, rows, rows, numba.boolean)
-    return callback(_for_machine if grouped else _no_groups, signature)
+    return callback(_for_machine, signature) if grouped else NoCallback(signature)
 
 
 def groups_at(study: Floats, inputs: Floats, random: Random | None) -> tuple[Floats, Floats]:

@@ -157,7 +157,7 @@ class Tuning:
                 if np.isfinite(state[0]):
                     points, density = compiled.locate(region, logits, counts)
                     inside = np.isfinite(density)
-                    scores = np.linalg.solve(np.tril(proposal[:-1]), points[:, inside] - proposal[-1:].T)
+                    scores = np.linalg.inv(np.tril(proposal[:-1])) @ (points[:, inside] - proposal[-1:].T)
                     proposed = -0.5 * (FREEDOM + compiled.size) * np.log1p((scores**2).sum(axis=0) / FREEDOM)
                     weights[row, inside] = np.exp(
                         np.minimum(density[inside] - proposed + state[1] - evidence, 50)
