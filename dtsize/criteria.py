@@ -1,6 +1,7 @@
 """Criteria: what a study must achieve, judged over the data sets it might produce."""
 
 import copy
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
@@ -105,12 +106,18 @@ class _IntervalCriterion(Criterion):
     def _best_width(self, limit_of: Callable[[Criterion], float]) -> float:
         from scipy import optimize
 
+        @functools.cache
         def spare(width: float) -> float:
             wider = copy.copy(self)  # A subclass's constructor may take other arguments.
             object.__setattr__(wider, "width", width)
             return self.margin(limit_of(wider))
 
-        return 1.0 if spare(1.0) <= 0 else optimize.brentq(spare, self.width, 1.0, rtol=2e-3)
+        low = high = self.width
+        while high == low or spare(high) <= 0:  # The criterion is flat far above its root, so go up in steps.
+            if high == 1:
+                return 1.0
+            low, high = high, min(2 * high, 1.0)
+        return float(optimize.brentq(spare, low, high, rtol=2e-3))
 
     def _span(self) -> str:
         return f"{100 * self.width:.6g} percentage points (± {50 * self.width:.6g})"

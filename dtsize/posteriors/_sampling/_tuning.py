@@ -164,17 +164,22 @@ class Tuning:
                     )
         return _Audit(from_logits(compiled.model, logits), weights, boosts)
 
-    def _shortfall(self, target: Target, row: int, draws: int) -> float:
+    def _values(self, target: Target) -> list[Floats]:
+        """The target at each audited study's draws, less their mean. Intervals ignore stray ones."""
+        draws = (self._compiled.merged.proportion(audit.theta, target) for audit in self._audits.results())
+        clipped = (np.clip(x, *np.sort(x)[[len(x) // 200, -1 - len(x) // 200]]) for x in draws)
+        return [x - x.mean() for x in clipped]
+
+    def _shortfall(self, values: list[Floats], row: int, draws: int) -> float:
         """The share of the target's standard deviation that a transform's misses would lose or add."""
         lost, spread = np.zeros(_STUDIES), 0.0
-        for study, (theta, weights, boosts) in enumerate(self._audits.results()):
-            values = self._compiled.merged.proportion(theta, target)
-            values = np.clip(values, *np.quantile(values, [0.005, 0.995]))  # Intervals ignore stray draws.
-            spread += _STANDS_FOR[study] * values.std()
+        for study, (x, (_, weights, boosts)) in enumerate(zip(values, self._audits.results(), strict=True)):
+            sd = math.sqrt(x @ x / len(x))
+            spread += _STANDS_FOR[study] * sd
             if boosts[row]:
                 seen = 1e-12 + 1 / (1 + (weights[row] / (_REACH * draws * boosts[row])) ** 2)
-                deviations = values - np.average(values, weights=seen)
-                lost[study] = abs(values.std() - math.sqrt(np.average(deviations**2, weights=seen)))
+                seen /= seen.sum()
+                lost[study] = abs(sd - math.sqrt(seen @ (x - seen @ x) ** 2))
         lost *= _STANDS_FOR
         # Err on the side of caution by one standard error.
         error = math.sqrt(_STUDIES / 2 * lost.reshape(2, -1).var(axis=1).sum())
@@ -183,9 +188,10 @@ class Tuning:
     def _audited(self, target: Target, draws: int) -> Route:
         ranking, boosts = self.ranking(), np.array([audit.boosts for audit in self._audits.results()])
         best, least = Route(ranking[:0], 1, 0.0), _TEMPERING_ROWS * max(draws / 2048, 1)
+        values = self._values(target)
         for multiple in (1, 2, 4):
             shortfalls = np.array(
-                [self._shortfall(target, row, multiple * draws) for row in range(len(ranking))]
+                [self._shortfall(values, row, multiple * draws) for row in range(len(ranking))]
             )
             # Tempering every study is so slow that it would leave more error than a larger shortfall does.
             last_resort = (
