@@ -46,6 +46,16 @@ def test_an_answer_does_not_load_scipy_stats():
     assert "scipy.stats" not in _python(code)
 
 
+def test_kernels_compile_after_others_came_from_the_cache():
+    here = dt.examples.strongyloides().evaluate(dt.ALC(0.3), 50, studies=128).value
+    code = """
+import dtsize as dt, numba, numpy as np
+print(dt.examples.strongyloides().evaluate(dt.ALC(0.3), 50, studies=128).value)
+print(numba.njit(lambda n: np.cumsum(np.ones(n))[-1])(5))
+"""
+    assert _python(code) == [str(here), "5.0"]
+
+
 def test_kernels_run_as_plain_python_with_compiling_switched_off():
     code = """
 import os; os.environ["NUMBA_DISABLE_JIT"] = "1"
@@ -53,8 +63,10 @@ import dtsize as dt, dtsize._kernels
 from dtsize.posteriors import is_compiled
 print(is_compiled(), round(dt.Posteriors.from_draws([0.2, 0.4, 0.6, 0.8] * 9).quantile(0.6)[0], 1))
 print(round(dt.frequentist.binomial_interval(8, 78, method="blaker").high, 2))
+from dtsize._kernels import _elementary, _vectors
+print(round(_elementary.log(_elementary.exp(_vectors.filled(-3.5)))[0], 12))
 """
-    assert _python(code) == ["True", "0.6", "0.19"]
+    assert _python(code) == ["True", "0.6", "0.19", "-3.5"]
 
 
 def test_kernels_compile_without_numbas_undocumented_options(tmp_path):

@@ -61,7 +61,8 @@ class Refinement:
             crossing = self._climber.cross(guess, effort.slope, stride)
             guess, least = min(crossing.n, ladder.sizes[-1]), Effort(*map(max, effort, self._least(rung)))
             wanted = max(precision - 0.5 / max(guess, 1), 0.5 / max(guess, 1))  # The ends are rounded.
-            if effort == least and (crossing.half_width <= wanted or _rounds_well(crossing, precision)):
+            precise = crossing.half_width <= wanted or _rounds_well(crossing, precision)
+            if (precise and effort == least) or _is_beyond_doubt(crossing):
                 break
             # A crossing off the end of the ladder has no spread to go by.
             shrink = 0.5 if math.isinf(crossing.spread) else _AIM * wanted / max(crossing.spread, 1e-9)
@@ -202,6 +203,14 @@ def _rounds_well(crossing: Crossing, precision: float) -> bool:
         return False
     low, high = (math.ceil((crossing.n + 1) * math.exp(side * crossing.half_width)) for side in (-1.1, 1.1))
     return high - low <= 2 * precision * crossing.n
+
+
+def _is_beyond_doubt(crossing: Crossing) -> bool:
+    """Whether the crossing would round up to the same size with twice the error, as a few herds often do."""
+    if not (0 < crossing.n < math.inf and 0 < crossing.spread < 0.1):
+        return False
+    reach = crossing.spread + crossing.half_width
+    return len({math.ceil((crossing.n + 1) * math.exp(side * reach)) for side in (-1, 1)}) == 1
 
 
 def _stride(spread: float) -> int:

@@ -64,7 +64,7 @@ class _Search:
         self.ladder = Ladder(max_n)
         self.estimator = Estimator(simulator, criterion, self._charge, screening=self.thresholded)
         self.rough = Estimator(simulator.rough(), criterion, self._charge)
-        self._first_guess = min(300, max(640 // max(simulator.design.truth.cluster, 1), 4))
+        self._first_guess = max(300 // max(simulator.design.truth.cluster, 1), 1)
         self._n = simulator.enrolled
         # An average, under the priors that made the data, crosses its goal once. Anything else may dip.
         self.may_dip = self.thresholded or simulator.design.truth != simulator.design.analysis

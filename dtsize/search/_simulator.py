@@ -40,7 +40,7 @@ REPLICATES = 16
 BLOCK = 128  # Study i belongs to replicate i % REPLICATES.
 MOST_STUDIES = 2**17
 _BITS = 2**30
-_CACHE_BYTES = 48 * 2**20
+_CACHED_BLOCKS = 384  # About 48 MB.
 _UNKNOWN_COST = 500.0  # Microseconds a study, for a method that does not say.
 
 
@@ -48,7 +48,6 @@ class Block(NamedTuple):
     """Some simulated studies. The posteriors were worked out from the counts alone."""
 
     truth: Floats
-    data: DataSets
     posteriors: Posteriors
 
 
@@ -68,15 +67,11 @@ def _uniforms(dimensions: int, seed: int, block: int) -> Floats:
 
 
 class _Cache:
-    """The blocks used most recently, up to a size in bytes. A new goal reuses them."""
+    """The blocks used most recently. A new goal reuses them."""
 
     def __init__(self) -> None:
         self._blocks: collections.OrderedDict[Any, Block] = collections.OrderedDict()
-        self._bytes, self._lock = 0, threading.Lock()
-
-    @staticmethod
-    def _size(block: Block) -> int:
-        return sum(part.nbytes for part in block.data if part is not None) + 1000 * len(block.truth)
+        self._lock = threading.Lock()
 
     def get(self, key: Any) -> Block | None:
         with self._lock:
@@ -86,16 +81,13 @@ class _Cache:
 
     def put(self, key: Any, block: Block) -> None:
         with self._lock:
-            if key not in self._blocks:
-                self._blocks[key] = block
-                self._bytes += self._size(block)
-            while self._bytes > _CACHE_BYTES:
-                self._bytes -= self._size(self._blocks.popitem(last=False)[1])
+            self._blocks.setdefault(key, block)
+            if len(self._blocks) > _CACHED_BLOCKS:
+                self._blocks.popitem(last=False)
 
     def clear(self) -> None:
         with self._lock:
             self._blocks.clear()
-            self._bytes = 0
 
 
 _cache = _Cache()
@@ -153,10 +145,11 @@ class Simulator:
         return model.value(theta, self.target), draw_data(model, theta, int(min(n, ENDLESS)), uniforms[free:])
 
     def _simulate(self, n: float, index: int) -> Block:
-        truth, data = self.data(n, index)
         if math.isinf(n) and self.design.converges_to_truth(self.target):
-            return Block(truth, data, at_values(truth, self.target.scale))
-        return Block(truth, data, self.fit(n, data, self.effort, index))
+            truth, _ = self.data(0, index)
+            return Block(truth, at_values(truth, self.target.scale))
+        truth, data = self.data(n, index)
+        return Block(truth, self.fit(n, data, self.effort, index))
 
     def fit(self, n: float, data: DataSets, effort: int, stream: int) -> Posteriors:
         """The posteriors of some studies, using the given random stream."""

@@ -241,7 +241,7 @@ def preview(question: Question, n: float, level: float, progress: Progress) -> P
 
     # Show studies whose true values span the prior, each with enough draws for a smooth density.
     chosen = np.argsort(blocks[0].truth)[BLOCK // (2 * _SHOWN_POSTERIORS) :: BLOCK // _SHOWN_POSTERIORS + 1]
-    shown = simulator.fit(units, blocks[0].data.take(chosen), 16, 0)
+    shown = simulator.fit(units, simulator.data(units, 0)[1].take(chosen), 16, 0)
     prior = prior_of(simulator.design.analysis, simulator.target)
     low = max(min(prior.quantile(0.002)[0], shown.quantile(0.002).min()), BOUNDS[simulator.target.scale][0])
     high = min(max(prior.quantile(0.998)[0], shown.quantile(0.998).max()), 1)

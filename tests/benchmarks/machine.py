@@ -1,5 +1,6 @@
 """The machine, start-up, and whether the hot loops use its vector instructions."""
 
+import functools
 import json
 import os
 import platform
@@ -8,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from importlib.metadata import version
 from pathlib import Path
 
@@ -59,32 +61,26 @@ def startup():
 
 
 def vectors():
-    code = """
-import json, re, time
-import numpy as np
-from dtsize._kernels import layout
-from dtsize._kernels._machine import execute
-from dtsize.posteriors._sampling._compiled import _aligned
-rows = _aligned(8, layout.LANES + 8)
-rows += np.random.default_rng(0).random(rows.shape)
-times = {}
-for name in ("MULTIPLY", "DIVIDE", "DECAY", "ADD_LOG"):
-    code = np.array([[getattr(layout, name), 1 + i % 3, 5, 1, 0, 6, 1, 0, 0.5] for i in range(2000)], float)
-    laps = []
-    for _ in range(30):
-        start = time.perf_counter()
-        execute(code, 0, len(code), rows, np.ones(1), layout.LANES)
-        laps.append(time.perf_counter() - start)
-    times[name] = min(laps) / len(code) / layout.LANES * 1e9
-packed = re.findall(r"\\bv?\\w+pd\\b.*?%([xyz]mm)", execute.inspect_asm(execute.signatures[0]))
-print(json.dumps([times, max(packed, default="none")]))
-"""
-    results = []
-    for vectorize in ("1", "0"):
-        with tempfile.TemporaryDirectory() as cache:
-            results.append(in_new_process(code, NUMBA_CACHE_DIR=cache, NUMBA_LOOP_VECTORIZE=vectorize)[1])
-    (ours, registers), (scalar, _) = results
-    names = {"MULTIPLY": "multiply", "DIVIDE": "divide", "DECAY": "exp", "ADD_LOG": "log"}
-    rows = [[label, f"{ours[name]:.2f} ns", f"{scalar[name]:.2f} ns"] for name, label in names.items()]
-    header = ["Per draw", "As shipped", "With vectorisation switched off"]
-    return f"{table(header, rows)}\n\nThe interpreter's packed arithmetic reaches registers `{registers}`."
+    import numpy as np
+
+    from dtsize._kernels import WIDTH, execute, layout
+    from dtsize.posteriors._sampling._compiled import _aligned
+
+    def nanoseconds(call, draws):
+        return f"{min(timeit.repeat(call, number=1, repeat=30)) / draws * 1e9:.2f} ns"
+
+    rows, results = _aligned(8, layout.LANES + 8), []
+    rows += np.random.default_rng(0).random(rows.shape)
+    x, y, out = np.random.default_rng(0).random((3, 2**14))
+    for label, operation, peer in [
+        ("multiply", layout.MULTIPLY, lambda: np.multiply(x, y, out)),
+        ("divide", layout.DIVIDE, lambda: np.divide(x, y, out)),
+        ("exp", layout.DECAY, lambda: np.exp(x, out)),
+        ("log", layout.ADD_LOG, lambda: np.log(x, out)),
+    ]:
+        code = np.array(
+            [[operation, 1 + i % 3, 5, 1, 0, 6, 1, 0, 0, 0, 0, 0.5, 0] for i in range(2000)], float
+        )
+        ours = functools.partial(execute, code, 0, len(code), rows, layout.LANES)
+        results.append([label, nanoseconds(ours, len(code) * layout.LANES), nanoseconds(peer, len(x))])
+    return f"{table(['Per draw', 'The interpreter', 'NumPy'], results)}\n\nA vector is {WIDTH} draws here."

@@ -1,5 +1,6 @@
 """What sampling schemes cost, in CPU time beside the same design without them."""
 
+import functools
 import tempfile
 import time
 from pathlib import Path
@@ -17,6 +18,7 @@ from tests.features import FLAT, A, B, C
 from tests.tables import table
 
 _LINES = {line["name"]: line for line in reference.lines("field_designs")}
+_SEEDS = 8
 _HERDS = Clusters(20, 0.1)
 
 
@@ -69,13 +71,20 @@ def _questions():
         )
 
 
+def _answering(study, target, width, method):
+    """The mean time over some seeds, since luck decides how many studies a search needs."""
+    answer = functools.partial(study.sample_size, dt.ALC(width), target, posterior=method)
+    return np.mean([_cpu(functools.partial(answer, seed=seed), 1) for seed in range(_SEEDS)])
+
+
 def planning():
     warm_up()
     rows = []
     for name, ours, plain, width, aim in _questions():
+        ours[0].sample_size(dt.ALC(width), ours[1])  # So that loading kernels is not charged for.
         # The plain design may have exact sums, whose cost is of another kind: so both are timed.
         seconds = [
-            _cpu(lambda q=question, m=method, w=width: q[0].sample_size(dt.ALC(w), q[1], posterior=m))
+            _answering(*question, width, method)
             for question, method in ((ours, None), (plain, dt.ImportanceSampling()), (plain, None))
         ]
         ratios = (f"{seconds[0] / other:.1f}" for other in seconds[1:])

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from dtsize._kernels import WIDTH, layout
+from dtsize._kernels import WIDTH, layout, plan_length, plan_product, weigh_cells
 from dtsize._kernels._machine import execute
 from dtsize.model import draw_data, draw_logits, from_logits, merge
 from dtsize.posteriors._sampling._compiled import CompiledModel
@@ -30,6 +30,20 @@ def test_log_and_exp_are_accurate():
     y = rng.uniform(0, 699, 10_000)
     assert _apply(layout.DECAY, y) == pytest.approx(np.exp(-y), rel=2e-14, abs=0)
     assert _apply(layout.DECAY, [701, np.inf, np.nan]).tolist() == [0, 0, 0]
+
+
+@pytest.mark.parametrize("cells", [2, 4, 16, 768])
+@pytest.mark.parametrize("subjects", [0, 1, 40, 3000, 10**10])
+def test_the_product_of_the_cells_is_the_sum_of_their_logs(cells, subjects):
+    rng = np.random.default_rng(cells)
+    counts = rng.multinomial(subjects, rng.dirichlet(np.full(cells, 0.5))).astype(float)
+    chances = 10 ** rng.uniform(-12, 0, (cells, WIDTH))
+    chances[counts.argmax(), :2], chances[counts == 0, 2] = [0, np.nan], 0
+    plan, ours = np.empty(plan_length(cells), dtype=np.int64), np.empty(WIDTH)
+    plan_product(counts, plan)
+    weigh_cells(chances, counts, plan, ours, WIDTH)
+    assert ours[2:] == pytest.approx(special.xlogy(counts[:, None], chances[:, 2:]).sum(axis=0), rel=1e-13)
+    assert ours[:2].tolist() == [-np.inf if subjects else 0] * 2
 
 
 def test_the_likelihood_of_a_hundred_million_subjects_is_good_to_a_millionth():

@@ -40,6 +40,9 @@ def _honesty_cases():
     yield "two tests, near the limit", dt.examples.strongyloides(), dt.ALC(0.21), "prevalence", False
     yield "three tests, large n", three, dt.ACC(0.05), "prevalence", False
     yield "chlamydia", dt.examples.chlamydia(), dt.ACC(0.2), "new.sensitivity", False
+    yield "chlamydia, specificity", dt.examples.chlamydia(), dt.ACC(0.4), "new.specificity", False
+    yield "chlamydia, specificity", dt.examples.chlamydia(), dt.ALC(0.2, 0.9), "new.specificity", False
+    yield "tuberculosis", dt.examples.tuberculosis(), dt.ALC(0.3), "MIRU.sensitivity", False
     for name in (
         "Hui-Walter, flat analysis",
         "three tests, a pair, two populations",

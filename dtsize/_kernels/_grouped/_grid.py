@@ -28,7 +28,7 @@ _LEAST_SHAPE = 1e-9
 
 
 def _nodes(even: int) -> Floats:
-    """The logs of p, of 1 − p and of the weight for logit p, over the lower half of a grid."""
+    """Half a grid: the logs of p, of 1 − p and of the weight for logit p; then p and 1 − p themselves."""
     span, steps = even * _TAIL_STEP, _TAIL_STEP * np.arange(-_SHOULDER - _TAIL, even // 2 + 1)
     left, right = np.exp(-steps - 1), np.exp(steps - span - 1)
     x = steps - left + right
@@ -39,7 +39,8 @@ def _nodes(even: int) -> Floats:
     angle = np.exp(log_angle)
     log_sine, log_cosine = log_angle + np.log(np.sinc(angle / math.pi)), np.log(np.cos(angle))
     slope = np.log1p(left + right) - np.logaddexp(0, -x) - np.logaddexp(0, x - span)
-    return np.column_stack([2 * log_sine, 2 * log_cosine, slope - log_sine - log_cosine])
+    logs = np.column_stack([2 * log_sine, 2 * log_cosine])
+    return np.column_stack([logs, slope - log_sine - log_cosine, np.exp(logs)])
 
 
 _EVEN = np.array([24, 28, 32, 36, 44, 52, 64, 76, 92, 112, 136, 168, 208, 256, 320, 400])
@@ -81,7 +82,11 @@ def _prepare(grid: int, study: Floats, home: int, inputs: Floats, start: int, wo
         side = int(2 * node > nodes)
         place = _TAIL - 1 + (nodes - 1 - node if side else node)
         is_tail, weight = place < _TAIL, filled(0.0)
-        log_ill, log_well = half[place, side], half[place, 1 - side]
+        ill, well = half[place, 3 + side], half[place, 4 - side]
+        if is_tail:
+            ill, well = 1.0 * side, 1.0 - side
+        elif pool > 1:
+            ill, well = -math.expm1(pool * half[place, 1 - side]), math.exp(pool * half[place, 1 - side])
         while True:
             logs = a * half[place, side] + b * half[place, 1 - side] + (half[place, 2] - top)
             term = exp(logs)
@@ -91,8 +96,6 @@ def _prepare(grid: int, study: Floats, home: int, inputs: Floats, start: int, wo
         total += weight
         row = node * (patterns + 1)
         store(work[row], 0, where(weight > 0, log(weight), -1e300) if is_tail else logs)
-        well = 1.0 - side if is_tail else math.exp(pool * log_well)
-        ill = 1.0 * side if is_tail else math.exp(log_ill) if pool == 1 else -math.expm1(pool * log_well)
         for level in range(patterns):
             pattern = int(study[DEGREE - patterns + level])
             chance = ill * load(inputs[pattern], start) + well * load(inputs[patterns + pattern], start)
