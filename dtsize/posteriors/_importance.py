@@ -24,6 +24,7 @@ _NEAR_NORMAL = 3  # The logit of a Beta is, if both its shapes are at least this
 _MOST_SKEWED = 4
 _ROUGHNESS = 0.05  # The shortfall to allow for in rough fits, which nothing audits.
 _SECOND_TRY = 4  # Times the draws, for a study that failed: still far quicker than tempering it.
+_TEMPERED_SHORTFALL = 0.01  # The most by which the shortest runs of tempering were narrower than long ones.
 _TABLE_ERROR = 5e-4  # How far reading a quantile table may be out, as a share of a width.
 
 
@@ -63,12 +64,13 @@ class ImportanceSampling(PosteriorApprox):
                 given = compiled, route.transforms, compiled.target(batch._target), studies[piece], total
                 fitted = weigh(*given, least_share, enough, SAMPLED_SCORES, batch.rng)
                 tables[piece], ess[piece], cost = fitted.quantiles, fitted.ess, cost + fitted.cost
-        skill = tuning.skill()
-        for study in np.flatnonzero(ess < enough):
+        skill, weak = tuning.skill(), np.flatnonzero(ess < enough)
+        for study in weak:
             checkpoint()
             tables[study], ess[study], extra = _escalate(compiled, skill, batch, studies[study], draws)
             cost += extra
-        cost, shortfall = cost + 10.0 * len(batch), route.shortfall + _TABLE_ERROR
+        tempering = _TEMPERED_SHORTFALL * len(weak) / len(batch) * min(2048 / draws, 1)
+        cost, shortfall = cost + 10.0 * len(batch), route.shortfall + tempering + _TABLE_ERROR
         return Tabulated.sampled(tables, ess, scale=batch._target.scale, cost=cost, shortfall=shortfall)
 
 
