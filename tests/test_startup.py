@@ -56,6 +56,11 @@ print(numba.njit(lambda n: np.cumsum(np.ones(n))[-1])(5))
     assert _python(code) == [str(here), "5.0"]
 
 
+def test_the_width_of_a_vector_follows_the_features_that_the_cache_is_filed_under():
+    code = "import os; os.environ['NUMBA_CPU_FEATURES'] = {!r}; import dtsize._kernels as k; print(k.WIDTH)"
+    assert [_python(code.format(features)) for features in ("", "+avx512f")] == [["16"], ["32"]]
+
+
 def test_kernels_run_as_plain_python_with_compiling_switched_off():
     code = """
 import os; os.environ["NUMBA_DISABLE_JIT"] = "1"

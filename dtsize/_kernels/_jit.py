@@ -1,7 +1,7 @@
 """The numba settings that every kernel shares.
 
 Some are not in numba's public interface. They only make compiling or running quicker, so each is left out
-where numba no longer has it.
+where numba no longer has it; and the one that could fail unseen, in versions newer than any tried.
 """
 
 import contextlib

@@ -13,12 +13,23 @@ from typing import Any, TypeVar
 
 import numpy as np
 from llvmlite import binding, ir
-from numba import extending, types
+from numba import config, extending, types
 
 from dtsize._helpers import Floats
 
+
+def _features() -> str:
+    """Those that numba compiles for. It files its cache under them, so they alone may decide the width."""
+    if (chosen := getattr(config, "CPU_FEATURES", None)) is not None:
+        return str(chosen)
+    try:
+        return str(binding.get_host_cpu_features().flatten())
+    except RuntimeError:  # LLVM cannot tell on some systems.
+        return ""
+
+
 #: The draws in a vector. A row that is read as vectors must have room for a whole number of them.
-WIDTH = 32 if binding.get_host_cpu_features().get("avx512f") else 16
+WIDTH = 32 if "+avx512f" in _features() else 16
 
 Vector = Any  # A vector, or a float where that makes sense.
 _Function = TypeVar("_Function", bound=Callable[..., Any])
