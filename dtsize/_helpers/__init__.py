@@ -11,5 +11,5 @@ from dtsize._helpers._plugin import Plugin
 from dtsize._helpers._progress import Progress, Report, reporting
 from dtsize._helpers._quoting import listing, plural, quote, quotes, shorten
 from dtsize._helpers._sobol import sobol
-from dtsize._helpers._threads import checkpoint, in_parallel
+from dtsize._helpers._threads import checkpoint, in_parallel, small_algebra
 from dtsize._helpers._types import Floats, FrozenMap, Ints

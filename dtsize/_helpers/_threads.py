@@ -1,6 +1,7 @@
 """The worker threads, and how many cores they may use."""
 
 import collections
+import contextlib
 import functools
 import math
 import os
@@ -8,7 +9,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -58,6 +59,24 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
 
 
 _worker = threading.local()
+_algebra = threading.Lock()
+
+
+@functools.cache
+def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+@contextlib.contextmanager
+def small_algebra() -> Iterator[None]:
+    """Keep NumPy's linear algebra on this thread.
+
+    Its own threads ignore `thread_count`, and after a small product they spin for as long as an answer takes.
+    """
+    with _algebra, _blas().limit(limits=1):
+        yield
 
 
 def checkpoint() -> None:

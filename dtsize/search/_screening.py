@@ -10,7 +10,7 @@ import itertools
 import numpy as np
 from scipy import special
 
-from dtsize._helpers import Floats, Ints
+from dtsize._helpers import Floats, Ints, small_algebra
 from dtsize.search._simulator import REPLICATES
 
 _COMPONENTS = 8
@@ -26,6 +26,7 @@ def _roots(counts: Ints) -> Floats:
 class Screen:
     """Predicts a study's rank, as a normal score, from a polynomial in its counts' principal components."""
 
+    @small_algebra()
     def __init__(self, counts: Ints, scores: Floats, pivot: float) -> None:
         roots = _roots(counts)
         self._centre = roots.mean(axis=0)

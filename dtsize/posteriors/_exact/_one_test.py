@@ -10,7 +10,7 @@ import functools
 import numpy as np
 from scipy import special
 
-from dtsize._helpers import Floats, beta_quantile
+from dtsize._helpers import Floats, beta_quantile, small_algebra
 from dtsize.model import ENDLESS, Design, Model, Target, is_identified
 from dtsize.posteriors._base import Batch
 from dtsize.posteriors._distributions import FINE_SCORES, Record, Tabulated
@@ -107,7 +107,8 @@ def _mixtures(prior: Beta, weights: Floats) -> Tabulated:
 
 
 def _tabulated(model: Model, target: Target, joint: Floats) -> Tabulated:
-    return _mixtures(beta_prior(model, target), joint / joint.sum(axis=1, keepdims=True))
+    with small_algebra():
+        return _mixtures(beta_prior(model, target), joint / joint.sum(axis=1, keepdims=True))
 
 
 @functools.lru_cache(maxsize=4)
