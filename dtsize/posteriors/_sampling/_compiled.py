@@ -131,9 +131,8 @@ class CompiledModel:
         # The target's program needs a few scratch rows of its own.
         rows = _aligned(max(int(code[:, 1].max()) + 1, self._programs.scratch + 8), length)
         if len(study):
-            rows[layout.NOISE] = 1 / (
-                1 + (group_layout.specimens_in(study) if self.model.grouped else study.sum())
-            )
+            specimens = group_layout.specimens_in(study) if self.model.grouped else study.sum()
+            rows[layout.NOISE] = 1 / (1 + specimens)
         return rows
 
     def studies(self, data: DataSets) -> Floats:

@@ -82,7 +82,7 @@ class Lever(NamedTuple):
         return np.sqrt(prevalence * (1 - prevalence)) if self.kind == "spread" else 1.0
 
     def softened(self, model: Model, theta: Theta, prevalence: Any, variance: float) -> Any:
-        """The strength, kept away from 0, for measuring something whose prior has this variance.
+        """The strength's size, kept away from 0, for measuring something whose prior has this variance.
 
         Where a lever is too weak for the data to tell anything, the prior alone spreads what it measures.
         The product of the two would be squeezed there into a neck, which draws rarely find.
@@ -90,10 +90,8 @@ class Lever(NamedTuple):
         strength = self.strength(model, theta, prevalence)
         if self.kind not in _NOISE:
             return strength
-        floor = theta[-1] * (_NOISE[self.kind] ** 2 / variance)
-        if self.kind == "spread":
-            return np.sqrt(prevalence * (1 - prevalence) + floor)
-        return strength * np.sqrt(1 + floor / (strength * strength))
+        square = prevalence * (1 - prevalence) if self.kind == "spread" else strength * strength
+        return np.sqrt(square + theta[-1] * (_NOISE[self.kind] ** 2 / variance))
 
 
 class Step(ABC):
