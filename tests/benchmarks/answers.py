@@ -1,6 +1,8 @@
 """How long whole answers take, and how much memory."""
 
+import functools
 import math
+import os
 import re
 import statistics
 import time
@@ -33,22 +35,25 @@ def warm_up():
     dt.examples.tuberculosis().sample_size(dt.ALC(0.5), "MIRU.sensitivity", precision=0.3)
 
 
-def time_reference_rows(step):
+def time_reference_rows():
+    """Each row's time on two threads; and, straight after it, that of every fifth on one."""
     warm_up()
 
-    def answer(row):
+    def answer(row, threads):
+        os.environ["DTSIZE_THREADS"] = threads
         assert reference.agrees(reference.answer_to(row), row["n_reference"], row["tolerance"] or 0), row
 
-    return [timed(lambda row=row: answer(row)) for row in reference.SIZES[::step]]
+    two, one = [], []
+    for index, row in enumerate(reference.SIZES):
+        two.append(timed(functools.partial(answer, row, "2")))
+        one += [] if index % 5 else [timed(functools.partial(answer, row, "1"))]
+    return two, one
 
 
 def reference_rows():
-    def measure(step, threads):
-        code = f"{_IMPORTS}; print(json.dumps([time_reference_rows({step}), peak_megabytes()]))"
-        return in_new_process(code, DTSIZE_THREADS=threads)[1]
-
-    warm_up()  # So that neither process is charged for compiling.
-    (two, memory), (one, _) = measure(1, "2"), measure(5, "1")
+    warm_up()  # So that the new process is not charged for compiling.
+    code = f"{_IMPORTS}; print(json.dumps([*time_reference_rows(), peak_megabytes()]))"
+    two, one, memory = in_new_process(code)[1]
     slowest = reference.SIZES[two.index(max(two))]
     rows = [
         ["Median answer", f"{statistics.median(two):.2f} s", "0.5 s"],
