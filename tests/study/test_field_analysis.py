@@ -140,9 +140,11 @@ def test_data_of_the_wrong_shape(study, data, words):
 
 def test_a_fit_that_is_short_of_draws_runs_on_and_then_says_what_to_do(monkeypatch):
     study, data = Study(FLAT, [A, B]), {"++": 38, "+-": 87, "-+": 2, "--": 35}
-    usual = study.analyze(data)
+    # The usual first attempt is so near to the most draws kept that more would be lost in the noise.
+    monkeypatch.setattr(_joint, "_ATTEMPTS", ((1, 0.5, 1), *_joint._ATTEMPTS[1:]))
+    short = study.analyze(data)
     monkeypatch.setattr(_joint, "_WANTED_ESS", math.inf)
-    assert study.analyze(data).ess > 1.4 * usual.ess
+    assert study.analyze(data).ess > 3 * short.ess
     monkeypatch.setattr(_joint.JointSample, "ess", lambda self, values: 50.0)
     assert any("more informative prior" in warning for warning in study.analyze(data).warnings)
 
