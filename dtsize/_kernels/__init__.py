@@ -13,4 +13,4 @@ from dtsize._kernels._machine import execute
 from dtsize._kernels._multinomial import split_subjects
 from dtsize._kernels._tables import FINE_BINS, positions_of, tabulate, values_at
 from dtsize._kernels._tempering import temper
-from dtsize._kernels._vectors import WIDTH
+from dtsize._kernels._vectors import WIDTH, padded

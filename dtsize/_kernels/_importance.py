@@ -122,10 +122,9 @@ def sample_studies(
     effective draws in adaptation, and the boost. With a `half` of 0, only adaptation is run.
     """
     keep_small()
-    spent = 0
+    spent, later = 0, min(2.5 * least_share, _CLEAN)
     for study in range(len(counts)):
         take_study(machine, counts[study])
-        later = min(2.5 * least_share, _CLEAN)
         for transform in range(len(transforms)):
             first, regions = transforms[transform, 0], transforms[transform, 1] - transforms[transform, 0]
             best, likelihood = -math.inf, -math.inf

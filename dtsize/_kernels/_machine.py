@@ -14,6 +14,7 @@ from dtsize._kernels._cells import plan_product, weigh_cells
 from dtsize._kernels._elementary import exp, log, log_of_major
 from dtsize._kernels._jit import bare_helper, bare_kernel, keep_apart, keep_small
 from dtsize._kernels._layout import Machine
+from dtsize._kernels._proposal import copy
 from dtsize._kernels._vectors import WIDTH, load, root, store, where
 
 _machine_type: list[Any] = []
@@ -104,7 +105,6 @@ def run(machine: Machine, region: int, lanes: int, stages: int) -> None:
 def take_study(machine: Machine, study: Floats) -> None:
     """Give a machine the data set that it is to work on."""
     keep_small()
-    for i in range(len(study)):
-        machine.counts[i] = study[i]
+    copy(study, machine.counts, len(study))
     if not len(machine.work):
         plan_product(study, machine.plan)

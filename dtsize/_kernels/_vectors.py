@@ -35,6 +35,11 @@ Vector = Any  # A vector, or a float where that makes sense.
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+def padded(count: int) -> int:
+    """The room that so many draws need as vectors."""
+    return count + -count % WIDTH
+
+
 class _Type(types.Type):
     def __init__(self, element: str) -> None:
         super().__init__(f"dtsize_{WIDTH}_{element}")

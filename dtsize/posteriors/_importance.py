@@ -90,8 +90,10 @@ DRIVERS[ImportanceSampling.fit] = _ImportanceDriver
 
 def _pieces(compiled: "CompiledModel", studies: Floats, which: Ints, draws: int) -> list[Ints]:
     """A kernel cannot be interrupted, so costly studies go to it a few at a time."""
+    if not len(which):
+        return []
     pieces = 1 + int(len(which) * draws * compiled.cost(studies) / _LONGEST_CALL) * compiled.model.grouped
-    return np.array_split(which, min(pieces, len(which))) if len(which) else []
+    return np.array_split(which, min(pieces, len(which)))
 
 
 def _merged(batch: Batch) -> Merged:

@@ -121,9 +121,8 @@ def _ours(simulator, n):
     clear_caches()
     start = time.process_time()
     blocks = [simulator.block(n, index) for index in range(_BLOCKS)]
-    return 1000 * (time.process_time() - start) / sum(
-        block.posteriors.ess.sum() for block in blocks
-    ), simulator.data(n, 0)[1].counts
+    seconds, draws = time.process_time() - start, sum(block.posteriors.ess.sum() for block in blocks)
+    return 1000 * seconds / draws, simulator.data(n, 0)[1].counts
 
 
 def against_peers():

@@ -25,7 +25,7 @@ from dtsize._kernels._grouped._quadrature import integrate, subjects_of
 from dtsize._kernels._grouped._sum import sum_groups
 from dtsize._kernels._jit import NoCallback, bare_helper, bare_kernel, callback, keep_apart, keep_small
 from dtsize._kernels._layout import COORDINATES, DENSITY, LANES, LIKELIHOOD
-from dtsize._kernels._vectors import WIDTH
+from dtsize._kernels._vectors import WIDTH, padded
 
 
 @bare_helper
@@ -160,7 +160,7 @@ def groups_at(study: Floats, inputs: Floats, random: Random | None) -> tuple[Flo
     stream = np.zeros(0, dtype=np.uint64) if random is None else random
     for start in range(0, draws, LANES):
         lanes = min(draws - start, LANES)
-        part = inputs.take(np.arange(start, start + lanes + -lanes % WIDTH), axis=1, mode="clip")
+        part = inputs.take(np.arange(start, start + padded(lanes)), axis=1, mode="clip")
         weigh_groups(study, part, lanes, stream, work, logs, out[start:])
         rows[:, start : start + LANES] = logs[:kinds, :lanes]
     return out, rows

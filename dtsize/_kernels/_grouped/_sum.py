@@ -14,9 +14,8 @@ from dtsize._kernels._grouped._layout import DEGREE, HOME, LARGE, PATTERNS, POOL
 from dtsize._kernels._jit import bare_helper, inline_helper, keep_apart, keep_small
 from dtsize._kernels._vectors import Vector, filled, load, store, where
 
-_HEADROOM = (
-    2.0**100
-)  # The sum is multiplied by this, since the chance of a long run of results could underflow.
+#: What the sum is multiplied by, since the chance of a long run of results could underflow.
+_HEADROOM = 2.0**100
 
 
 @inline_helper

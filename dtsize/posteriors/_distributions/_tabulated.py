@@ -121,9 +121,9 @@ class Tabulated(Posteriors):
 
 def quantiles_of(halves: list[Floats], weights: list[Floats], scores: Floats) -> Floats:
     """The three quantile tables of two halves of weighted proportions."""
-    from dtsize._kernels import FINE_BINS, WIDTH, tabulate
+    from dtsize._kernels import FINE_BINS, padded, tabulate
 
-    samples = np.zeros((4, -(-max(map(len, halves)) // WIDTH) * WIDTH))
+    samples = np.zeros((4, padded(max(map(len, halves)))))
     for side, (values, weight) in enumerate(zip(halves, weights, strict=True)):
         with np.errstate(divide="ignore"):
             samples[side, : len(values)] = np.log(values / (1 - values))

@@ -15,6 +15,7 @@ from dtsize._kernels import (
     execute,
     group_layout,
     layout,
+    padded,
     plan_length,
     plan_product,
     weigh_cells,
@@ -109,7 +110,7 @@ class CompiledModel:
 
     def _located(self, code: Floats, logits: Floats, study: Floats) -> tuple[Floats, Floats]:
         count = logits.shape[1]
-        rows = self._rows(code, count + -count % WIDTH, study)
+        rows = self._rows(code, padded(count), study)
         coordinates, _, back = rows[layout.COORDINATES :][: 3 * self.size, :count].reshape(3, self.size, -1)
         back[:] = logits
         execute(code, 0, len(code), rows, count)

@@ -170,7 +170,7 @@ class Tape:
         for slot, (kind, inputs, j, k) in enumerate(self._instructions):
             if slot not in last_use:
                 continue
-            if slot not in rows:  # Never an input's row: a loop that overwrites its input is not vectorised.
+            if slot not in rows:
                 if not unused:
                     unused.append(scratch)
                     scratch += 1

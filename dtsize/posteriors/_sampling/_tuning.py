@@ -132,9 +132,8 @@ class Tuning:
         compiled, rng = self._compiled, np.random.default_rng(2)
         given = compiled, self.ranking()[:1], compiled.target(target), self._counts
         fit = weigh(*given, 2048, compiled.least_share, 0, np.zeros(1), rng)
-        efficiency = fit.ess / np.maximum(
-            fit.boosts, 1
-        )  # Uneven weights are the sign of a tail that is rarely reached.
+        # Uneven weights are the sign of a tail that is rarely reached.
+        efficiency = fit.ess / np.maximum(fit.boosts, 1)
         return bool(np.mean(efficiency <= 0.8 * np.quantile(efficiency, 0.75)) <= _MOST_UNEVEN)
 
     def _audit(self, study: int) -> _Audit:
